@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Unpack
 
 from . import importers
-from .exporters import notebook
+from .exporters.render import notebook
 from .importers.examples import example
 from .importers.locate import locate
-from .importers.options import Options, prepare
 from .importers.python import build
 from .importers.text import parse_model
 from .models import Model, Result, Step, UsageError
 from .models.collector import collector_paused
+from .pipeline.options import Options, prepare
 
 __all__ = ["analyze", "build", "edit", "example", "explain", "parse", "read", "write"]
 
@@ -64,7 +64,7 @@ def analyze(
     `progress` is called with each step and the largest possible rank. A limit or Ctrl-C does not raise: the
     result is partial, and its `stopped` says why.
     """
-    from .pipeline import analyses
+    from .pipeline.analyze import analyze
 
     if not isinstance(model, Model):
         location = locate(model, options.get("options"))
@@ -73,7 +73,7 @@ def analyze(
     if not model.outputs and not any(experiment.outputs for experiment in model.experiments):
         remedy = f"Say what is measured, as in --measure {next(iter(model.names), 'x')}"
         raise UsageError(f"the model {model.name!r} has no outputs", remedy)
-    result = analyses.analyze(model, settings, progress)
+    result = analyze(model, settings, progress)
     return _explain(result) if explain else result
 
 

@@ -25,7 +25,7 @@ from odescope.pipeline.algebra.compiled import crew, long
 from odescope.pipeline.algebra.compiled.jit import field_of
 from odescope.pipeline.algebra.compiled.lanes import LANES, lane, plus, spread, times
 from odescope.pipeline.algebra.field import PRIMES
-from odescope.pipeline.analyses.trial import Trial
+from odescope.pipeline.local.trial import Trial
 
 KERNEL = "Rows: transforms and pointwise sums"
 spent: Counter[str] = Counter()

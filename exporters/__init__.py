@@ -16,8 +16,8 @@ from ..models.run import Run
 from .files import check_target, write_bytes
 
 if TYPE_CHECKING:
-    from .document import Block
-    from .terminal import Terminal
+    from .render.terminal import Terminal
+    from .reports.document import Block
 
 __all__ = ["check", "check_format", "render", "show", "write"]
 
@@ -59,7 +59,7 @@ def _check_parts(parts: Sequence[str], format: str) -> None:
     """Raise UsageError for an unknown part or too many. Each format takes the parts that it can hold."""
     if not parts:
         return
-    from .contents import PANELS, PARTS, SHEETS
+    from .reports.contents import PANELS, PARTS, SHEETS
 
     known = [*PARTS, *PANELS]
     for part in parts:
@@ -82,7 +82,7 @@ def write(
     """Write a file atomically, in the format of its extension, unless it is one of the files to `protect`."""
     format = check(path, protect, model=isinstance(subject, Model), parts=parts)
     if format in _FIGURES.values() and not isinstance(subject, Model):
-        from .figures import draw
+        from .render.figures import draw
 
         data = draw(_runs(subject), format, parts)
     else:
@@ -94,7 +94,7 @@ def write(
 
 def show(subject: Subject, format: str = "text", stream: TextIO | None = None, **options: Any) -> None:
     """Print to standard output or another stream, as its width, colours and encoding allow."""
-    from .terminal import Terminal
+    from .render.terminal import Terminal
 
     stream = stream or sys.stdout
     terminal = Terminal.of(stream)
@@ -123,7 +123,7 @@ def render(
     if isinstance(subject, Model) and format in ("text", "matlab", "sbml"):
         return _model_file(subject, format)
     if format == "csv" and not isinstance(subject, Model):
-        from .spreadsheet import write_csv
+        from .data.spreadsheet import write_csv
 
         return write_csv(_runs(subject), parts, single=isinstance(subject, Result))
     return _laid_out(_blocks(subject, format, parts, lie), format, standalone, terminal)
@@ -137,8 +137,8 @@ def _runs(subject: Result | Sequence[Result | Run]) -> list[Run]:
 
 
 def _as_dict(subject: Subject) -> dict[str, Any]:
-    from .model_json import model_to_dict
-    from .result_json import result_to_dict, runs_to_dict
+    from .data.result_json import result_to_dict, runs_to_dict
+    from .model_files.model_json import model_to_dict
 
     if isinstance(subject, Model):
         return model_to_dict(subject)
@@ -147,45 +147,45 @@ def _as_dict(subject: Subject) -> dict[str, Any]:
 
 def _model_file(model: Model, format: str) -> str:
     if format == "matlab":
-        from .matlab import write_matlab
+        from .model_files.matlab import write_matlab
 
         return write_matlab(model)
     if format == "sbml":
-        from .sbml import write_sbml
+        from .model_files.sbml import write_sbml
 
         return write_sbml(model)
-    from .model_text import write_text
+    from .model_files.text import write_text
 
     return write_text(model)
 
 
 def _blocks(subject: Subject, format: str, parts: Sequence[str], lie: Lie) -> list[Block]:
     if isinstance(subject, Result) and not parts and format != "latex":
-        from .verdicts import report
+        from .reports.verdicts import report
 
         return list(report(subject))
     if isinstance(subject, Model):
-        from .equations import model_blocks
+        from .reports.equations import model_blocks
 
         return list(model_blocks(subject, lie))
-    from .contents import contents
+    from .reports.contents import contents
 
     return contents(_runs(subject), parts, single=isinstance(subject, Result), manuscript=format == "latex")
 
 
 def _laid_out(blocks: list[Block], format: str, standalone: bool, terminal: Terminal | None) -> str:
     if format == "latex":
-        from .latex import write_latex
+        from .render.latex import write_latex
 
         return write_latex(blocks, standalone)
     if format == "markdown":
-        from .markdown import write_markdown
+        from .render.markdown import write_markdown
 
         return write_markdown(blocks)
     if format == "html":
-        from .html import write_page
+        from .render.html import write_page
 
         return write_page(blocks)
-    from .terminal import Terminal
+    from .render.terminal import Terminal
 
     return (terminal or Terminal()).write(blocks)

@@ -1,1 +1,1 @@
-"""From a model to a result: the algebra, the analyses, explanations, batches and the command line."""
+"""From a model to a result: options, experiments, the analyses and their explanation."""

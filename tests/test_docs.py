@@ -11,8 +11,8 @@ from pathlib import Path
 
 import pytest
 
+from odescope.app.cli.app import run
 from odescope.models import limits
-from odescope.pipeline.cli.app import run
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

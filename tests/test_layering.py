@@ -11,8 +11,8 @@ MAY_IMPORT = {
     "importers": ("models",),
     "exporters": ("models",),
     "pipeline/algebra": (),
-    "pipeline/analyses": ("models", "pipeline/algebra"),
-    "pipeline/explain": ("models", "pipeline/algebra", "pipeline/analyses"),
+    "pipeline/experiments": ("models", "pipeline/algebra"),
+    "pipeline/local": ("models", "pipeline/algebra", "pipeline/experiments"),
 }
 
 

@@ -10,7 +10,7 @@ import time
 from dataclasses import replace
 
 from ...models import Model, Result, Settings
-from ..analyses import analyze
+from ..analyze import analyze
 
 WORK = 20_000_000  # for each search, in the units of `_cost`
 FEWEST, MOST = 8, 200  # analyses that a search may make, however large or small the model

@@ -11,8 +11,8 @@ from sympy import Add, Expr, Mul, Symbol
 
 from ...models import Model, ModelError, Result, Verdict
 from ...models.expressions import Switch, substitute, walk
-from ..analyses.switches import START, Switches
-from ..analyses.symbolic import TooLargeError, derivative, multiplied_out, tidy, written_size
+from ..experiments.switches import START, Switches
+from ..local.symbolic import TooLargeError, derivative, multiplied_out, tidy, written_size
 from .ansatz import Term
 from .conditions import Copy, copies
 

@@ -12,7 +12,7 @@ from itertools import chain, combinations, islice
 from sympy import Expr, Mul, Symbol, factor_terms
 
 from ...models.expressions import substitute, walk
-from ..analyses.symbolic import written_size
+from ..local.symbolic import written_size
 from .ansatz import monomials, products, sums
 from .clues import Clues, terms_of
 from .kernel import Kernel

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ...models import Experiment, Model, Result
 from ...models.expressions import Switch, walk
-from ..analyses.unknowns import experiments_of, unknowns_of
+from ..experiments.unknowns import experiments_of, unknowns_of
 
 
 @dataclass(frozen=True)

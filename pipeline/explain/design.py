@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache
 
 from ...models import Algorithm, Result, Threshold, Verdict
-from ..analyses import Sampler
+from ..local.sampler import Sampler
 from .budget import OutOfBudgetError, Trials
 from .conditions import originals
 from .fixing import not_observable

@@ -9,7 +9,7 @@ from sympy import Symbol
 
 from ...models import Group, Result, Role, Verdict
 from ...models.frozen import FrozenDict
-from ..analyses import Sampler
+from ..local.sampler import Sampler
 from .budget import FEWEST, MOST, Budget, OutOfBudgetError
 from .clues import Clues
 from .combinations import Search

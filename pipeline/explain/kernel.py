@@ -7,7 +7,7 @@ from functools import cache
 
 from sympy import Add, Expr, Mul, log
 
-from ..analyses import Sample, Sampler
+from ..local.sampler import Sample, Sampler
 from .budget import Budget
 from .relations import echelon
 

@@ -14,7 +14,7 @@ from ...models import TIME, Group, Model, ModelError, Repair, Result, Settings, 
 from ...models.expressions import names_in, substitute
 from ...models.notation import to_text
 from ...models.numeric import Evaluator
-from ..analyses.symbolic import DIGITS, derivative, evaluate
+from ..local.symbolic import DIGITS, derivative, evaluate
 from .budget import Trials
 from .conditions import copies, has_switches
 from .fixing import not_observable

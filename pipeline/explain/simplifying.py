@@ -6,7 +6,7 @@ from flint import fmpz_mpoly, fmpz_mpoly_ctx
 from sympy import Add, Expr, Integer, Mul
 
 from ...models.expressions import walk
-from ..analyses.symbolic import TooLargeError, tidy, written_size
+from ..local.symbolic import TooLargeError, tidy, written_size
 
 _SIZE, _GENERATORS, _PRODUCT_TERMS, _POWER = 3_000, 40, 20_000, 12
 

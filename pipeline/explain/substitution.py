@@ -11,7 +11,7 @@ from sympy import Expr, Mul, Symbol
 
 from ...models import Model
 from ...models.expressions import names_in, power, substitute
-from ..analyses.symbolic import derivative, tidy
+from ..local.symbolic import derivative, tidy
 from .simplifying import simplified
 
 

@@ -1,0 +1,111 @@
+"""The program that a worker process runs. Requests and answers are lines of JSON.
+
+A job takes two requests, so that files can be read on one machine and analysed on another:
+`read` answers with the model's name, and `analyse` with its result. Either may answer with a `status` and a `reason`.
+"""
+
+from __future__ import annotations
+
+import gc
+import json
+import math
+import os
+import queue
+import threading
+import warnings
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, cast
+
+from ... import api, importers
+from ...exporters.data.result_json import result_to_dict
+from ...exporters.model_files.model_json import model_to_dict
+from ...importers.locate import locate
+from ...importers.model_json import model_from_dict
+from ...importers.source import watching
+from ...models import Model, NotAffineError, OdescopeError
+from ...models.run import Status
+from ...pipeline.options import Options, prepare
+from .job import Job
+from .journal import digest
+
+Message = dict[str, Any]
+
+
+class Server:
+    def __init__(self) -> None:
+        self._model: Model | None = None  # the last one read
+        self._files: dict[str, str | None] = {}
+
+    def _note_file(self, file: Path) -> None:
+        """The digest is taken before the file is read, so a change in between is noticed later."""
+        if (path := os.path.abspath(file)) not in self._files:
+            self._files[path] = digest(path)
+
+    def answer(self, request: Message) -> Message:
+        self._files = {}
+        try:
+            with watching(self._note_file):
+                job = Job(**request["read"]) if "read" in request else None
+                answer = self._read(job, request["send"]) if job else self._analyse(request)
+        except OdescopeError as error:
+            answer = _refusal(error)
+        except MemoryError:
+            answer = {"status": Status.MEMORY_LIMIT, "reason": "the machine ran out of memory"}
+        except RecursionError:
+            answer = {"status": Status.REFUSED, "reason": "the model is nested too deeply"}
+        except Exception as error:  # a fault of odescope's, which must not cost the other models
+            answer = {"status": Status.CRASHED, "reason": f"internal error ({type(error).__name__}: {error})"}
+        return answer | {"files": self._files}
+
+    def _read(self, job: Job, send: bool) -> Message:
+        location = locate(job.path, job.options.get("options"))
+        models = importers.read_all(location.model)
+        if len(models) > 1 and job.select is None:
+            return {"models": list(models)}
+        options = {**job.options, "options": location.options}
+        options["time_limit"] = job.time_limit if math.isfinite(job.time_limit) else None
+        explain = bool(options.pop("explain", False))
+        model, settings = prepare(importers.choose(models, job.select, location.model), cast(Options, options))
+        self._model = replace(model, name=job.name) if job.name else model
+        keywords = vars(settings) | {"explain": explain} | ({"experiments": None} if model.experiments else {})
+        return {"name": self._model.name, "keywords": keywords, "model": model_to_dict(self._model) if send else None}
+
+    def _analyse(self, request: Message) -> Message:
+        model = model_from_dict(request["model"]) if request["model"] else self._model
+        result = api.analyze(model, **request["keywords"])
+        stopped = result.stopped or (result.explanation and result.explanation.stopped)
+        status = Status.STOPPED if stopped else Status.FINISHED
+        return {"status": status, "reason": stopped, "result": result_to_dict(result)}
+
+
+def _refusal(error: OdescopeError) -> Message:
+    if isinstance(error, NotAffineError):
+        return {"status": Status.NOT_APPLICABLE, "reason": error.cause}
+    error.path = error.path and os.path.basename(error.path)  # a table may be published, and a path is private
+    return {"status": Status.REFUSED, "reason": str(error)}
+
+
+def _listen(lines: Iterable[bytes], requests: queue.SimpleQueue[bytes]) -> None:
+    for line in lines:
+        requests.put(line)
+    os._exit(0)  # the batch has ended or was killed: do not run on alone
+
+
+def main() -> None:
+    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "w", buffering=1)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)  # what a library prints must not pass for an answer
+    warnings.simplefilter("ignore")
+    gc.freeze()
+    gc.set_threshold(100_000, 20, 100)
+    server, requests = Server(), queue.SimpleQueue[bytes]()
+    threading.Thread(target=_listen, args=(incoming, requests), daemon=True).start()
+    print(json.dumps({"pid": os.getpid()}), file=outgoing)
+    while True:
+        print(json.dumps(server.answer(json.loads(requests.get()))), file=outgoing)
+
+
+if __name__ == "__main__":
+    main()

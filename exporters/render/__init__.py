@@ -1,0 +1,1 @@
+"""How reports look: one module for each format."""

@@ -1,0 +1,1 @@
+"""What reports say, as blocks that know no format."""

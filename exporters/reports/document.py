@@ -1,0 +1,173 @@
+"""What a report is made of, whatever its format.
+
+A report is a list of blocks. The terminal, Markdown, HTML, LaTeX and CSV writers only lay these out, so they cannot
+disagree. A plain string is always text: each writer escapes it.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from sympy import Expr
+
+from ...models.expressions import names_in
+
+
+@dataclass(frozen=True)
+class Name:
+    """A symbol's name, typeset as people write it where the format can. `derivative` counts time derivatives."""
+
+    name: str
+    derivative: int = 0
+
+
+@dataclass(frozen=True)
+class Formula:
+    expression: Expr
+
+
+@dataclass(frozen=True)
+class Code:
+    """Something to type, such as an option."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Strong:
+    """Words that stand out; on a terminal, in the colour of their tone."""
+
+    text: str
+    tone: Literal["plain", "good", "bad", "doubt"] = "plain"
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A reference to a table's note."""
+
+    letter: str
+
+
+Span: TypeAlias = str | Name | Formula | Code | Strong | Mark
+Text: TypeAlias = "Span | int | float | Sequence[Text] | None"  # a sequence is run together; None is nothing
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: Text
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: Text
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[Text]
+
+
+@dataclass(frozen=True)
+class Equations:
+    lines: Sequence[tuple[Text, Text]]  # left and right sides
+    title: Text = None  # leads into them
+
+
+@dataclass(frozen=True)
+class Column:
+    title: Text
+    numeric: bool = False  # set to the right, and never wrapped
+    group: str = ""  # a title over this column and its neighbours of the same group
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Text]]
+    caption: Text = None
+    notes: Sequence[Text] = ()
+    label: str = ""  # for cross-references
+    sections: frozenset[int] = frozenset()  # the rows that begin a new part of the table
+
+
+Block: TypeAlias = Heading | Paragraph | Bullets | Equations | Table
+
+# Controls, line separators, overrides of the writing direction, and halves of surrogate pairs.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def printable(text: str) -> str:
+    """Return text on one line, with each character that could steer a terminal or a parser spelt out."""
+    return _UNPRINTABLE.sub(lambda match: " " if match[0].isspace() else ascii(match[0])[1:-1], text)
+
+
+def spans(text: Text) -> Iterator[Span]:
+    if isinstance(text, Span):
+        yield text
+    elif isinstance(text, int | float):
+        yield str(text)
+    elif text is not None:
+        for part in text:
+            yield from spans(part)
+
+
+def joined(items: Iterable[Text], last: str = ", ") -> list[Text]:
+    """Return the items with commas between them, or `last` before the last one."""
+    text: list[Text] = [part for item in items for part in (", ", item)][1:]
+    if len(text) > 1:
+        text[-2] = last
+    return text
+
+
+def name_list(names: Iterable[str], last: str = ", ") -> list[Text]:
+    return joined(map(Name, names), last)
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def without_empty_columns(table: Table) -> Table:
+    kept = [i for i in range(len(table.columns)) if any(row[i] not in (None, "", [], ()) for row in table.rows)]
+    columns, rows = [table.columns[i] for i in kept], [[row[i] for i in kept] for row in table.rows]
+    return Table(columns, rows, table.caption, table.notes, table.label, table.sections) if kept else table
+
+
+class Footnotes:
+    """Gives each distinct note of a table a letter, so that no row repeats it."""
+
+    def __init__(self) -> None:
+        self._marks: dict[str, Mark] = {}
+
+    def mark(self, note: str | None) -> Mark | None:
+        if note and note not in self._marks:
+            turn, letter = divmod(len(self._marks), 26)
+            self._marks[note] = Mark(f"{chr(ord('a') + letter)}{turn or ''}")
+        return self._marks[note] if note else None
+
+    def notes(self) -> list[Text]:
+        return [(mark, " ", note if note.endswith((".", "?")) else f"{note}.") for note, mark in self._marks.items()]
+
+
+def names_of(blocks: Iterable[Block]) -> Iterator[str]:
+    """Yield every symbol's name that occurs in the blocks."""
+    for block in blocks:
+        for span in spans(_texts(block)):
+            if isinstance(span, Name):
+                yield span.name
+            elif isinstance(span, Formula):
+                yield from names_in(span.expression)
+
+
+def _texts(block: Block) -> Text:
+    match block:
+        case Heading(text) | Paragraph(text):
+            return text
+        case Bullets(items):
+            return items
+        case Equations(lines, title):
+            return lines, title
+    return block.rows, block.caption, block.notes, [column.title for column in block.columns]

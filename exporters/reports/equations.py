@@ -1,0 +1,91 @@
+"""A model's equations and Lie derivatives, for reading."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from sympy import Expr, Symbol
+
+from ...models import Experiment, Model
+from .document import Block, Bullets, Equations, Formula, Heading, Name, Paragraph, Text, joined, name_list
+
+
+def model_blocks(model: Model, lie: Sequence[tuple[str, int, Expr]] = ()) -> Iterator[Block]:
+    yield Heading(f"Model {model.name}")
+    if model.source:
+        yield Paragraph(f"Source: {model.source}")
+    yield Paragraph(roles(model))
+    yield from equation_blocks(model, lie)
+
+
+def equation_blocks(model: Model, lie: Sequence[tuple[str, int, Expr]] = ()) -> Iterator[Block]:
+    yield from _section("Dynamics", [(Name(name, 1), Formula(rate)) for name, rate in model.rates.items()])
+    yield from _section("Definitions", _named(model.definitions))
+    title = "Outputs (assumed)" if model.outputs_assumed else "Outputs"
+    if model.outputs and all(value == Symbol(name) for name, value in model.outputs.items()):
+        yield Paragraph((f"{title}: ", name_list(model.outputs), "."))
+    else:
+        yield from _section(title, _named(model.outputs))
+    yield from _section("Known initial values", _named(model.starts, "(0)"))
+    if model.events:
+        yield Paragraph("Events:")
+        yield Bullets([_event(event.name, event.trigger, event.delay, event.assignments) for event in model.events])
+    if model.experiments:
+        yield Paragraph("Experiments:")
+        yield Bullets([_experiment(number, each) for number, each in enumerate(model.experiments, 1)])
+    yield from _section(
+        "Lie derivatives", [(_lie_name(model, label, order), Formula(value)) for label, order, value in lie]
+    )
+    if model.notes:
+        yield Paragraph("Notes:")
+        yield Bullets(model.notes)
+
+
+def roles(model: Model) -> Text:
+    lists = {
+        "Unknown parameters": model.parameters,
+        "Known constants": model.constants,
+        "Known inputs": model.inputs,
+        "Unknown inputs": model.unknown_inputs,
+    }
+    return [(f"{title}: ", name_list(names), ". ") for title, names in lists.items() if names]
+
+
+def _lie_name(model: Model, label: str, order: int) -> Text:
+    """Name one of FISPO's derivatives as y'', and one of ORC-DF's, labelled `y[u] f u`, as L_u L_f y[u]."""
+    if label in model.outputs:
+        return Name(label, order)
+    output, *fields = label.rsplit(" ", order)
+    name, bracket, coefficient = output.partition("[")
+    return [(Name(f"L_{field}"), " ") for field in reversed(fields)], Name(name), bracket + coefficient or None
+
+
+def _section(title: str, lines: list[tuple[Text, Text]]) -> Iterator[Block]:
+    if lines:
+        yield Equations(lines, f"{title}:")
+
+
+def _named(expressions: Mapping[str, Expr], suffix: str | None = None) -> list[tuple[Text, Text]]:
+    return [((Name(name), suffix), Formula(value)) for name, value in expressions.items()]
+
+
+def _inline(expressions: Mapping[str, Expr], suffix: str | None = None) -> list[Text]:
+    return [(left, " = ", right) for left, right in _named(expressions, suffix)]
+
+
+def _event(name: str, trigger: Expr, delay: Expr | None, assignments: Mapping[str, Expr]) -> Text:
+    after = None if delay is None else (", after ", Formula(delay))
+    return f"{name}: when ", Formula(trigger), after, ", set ", joined(_inline(assignments)), "."
+
+
+def _experiment(number: int, experiment: Experiment) -> Text:
+    facts = _inline(experiment.values) + _inline(experiment.starts, "(0)")
+    if rest := experiment.steady_state:
+        resting = _inline(rest.values) + _inline(rest.starts, "(0)")
+        facts.append(("from a steady state", (" (", joined(resting), ")") if resting else None))
+    if experiment.own_parameters:
+        facts.append(("its own ", name_list(experiment.own_parameters, " and ")))
+    facts += [(Name(name), f" of degree {degree:g}") for name, degree in experiment.degrees.items()]
+    if experiment.outputs is not None:
+        facts.append(("measuring ", joined(_inline(experiment.outputs), " and ")))
+    return f"{experiment.name or number}: ", joined(facts) or "as written", "."

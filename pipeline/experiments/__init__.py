@@ -1,0 +1,1 @@
+"""What was done in each experiment: initial conditions, rest, phases and events."""

@@ -1,0 +1,1 @@
+"""Local identifiability: FISPO and ORC-DF, the observability matrix, error bounds and verdicts."""

@@ -1,0 +1,127 @@
+"""From what a trial found to a verdict on each unknown."""
+
+from __future__ import annotations
+
+from ...models import Role, Variable, Verdict
+from ..experiments.plan import Plan, Unknown
+from .engine import Outcome
+from .plateau import downstream
+from .row_space import tied_sets
+from .trial import Findings, FlowStart
+
+
+def _variable(unknown: Unknown, verdict: Verdict, order: int | None = None, reason: str | None = None) -> Variable:
+    return Variable(name=unknown.name, role=unknown.role, verdict=verdict, order=order, reason=reason)
+
+
+def partial_verdicts(unknowns: tuple[Unknown, ...], plan: Plan | None, findings: Findings, why: str) -> list[Variable]:
+    """Return the verdicts of an analysis that was cut short."""
+    variables = []
+    for unknown in unknowns:
+        column = plan.columns.get(unknown.name) if plan else None
+        pointwise = (
+            plan and not plan.generic and unknown.role is Role.UNKNOWN_INPUT
+        )  # its first value is not its course
+        if column in findings.orders and not pointwise:
+            variables.append(_variable(unknown, Verdict.OBSERVABLE, findings.orders[column]))
+        elif plan and findings.steps and is_measured(plan, unknown):
+            variables.append(_variable(unknown, Verdict.OBSERVABLE, 0))
+        else:
+            variables.append(_variable(unknown, Verdict.UNDETERMINED, reason=why))
+    return variables
+
+
+def is_measured(plan: Plan, unknown: Unknown) -> bool:
+    if unknown.experiment is None:
+        return False
+    node = plan.workspace.nodes[unknown.symbol]
+    flows = plan.blocks[unknown.experiment].flows
+    return all(any(plan.tape.split(output)[1] == node for output in flow.system.outputs) for flow in flows)
+
+
+def judge(outcome: Outcome, unknowns: tuple[Unknown, ...]) -> list[Variable]:
+    return list(map(_Judge(outcome), unknowns))
+
+
+class _Judge:
+    """A variable with a column is observable when its column is. One with a known start is when its course is."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        findings = outcome.findings
+        self._trial, self._lookahead, self._findings = outcome.trial, outcome.lookahead, findings
+        self._plan = outcome.trial.plan
+        self._flows: dict[int, list[tuple[FlowStart, dict[int, int]]]] = {}  # by block, with what moves in each
+        self._latest: dict[int, dict[int, int | None]] = {}
+        moved = self._lookahead.moved() if self._lookahead and findings.deficiency else None
+        for n, start in enumerate(self._trial.starts):
+            self._flows.setdefault(id(start.flow.block), []).append((start, moved[n] if moved else {}))
+
+    def __call__(self, unknown: Unknown) -> Variable:
+        column = self._plan.columns.get(unknown.name)
+        if column is not None and column not in self._findings.orders:
+            return self._unobservable(
+                unknown, certain=self._lookahead is None or column not in self._lookahead.reachable
+            )
+        if self._lookahead is None or unknown.role is Role.PARAMETER:
+            return _variable(unknown, Verdict.OBSERVABLE, self._findings.orders[self._plan.columns[unknown.name]])
+        assert unknown.experiment is not None
+        flows = self._flows.get(id(self._plan.blocks[unknown.experiment]))
+        if is_measured(self._plan, unknown):
+            return _variable(unknown, Verdict.OBSERVABLE, 0)
+        if not flows:
+            return self._unobservable(unknown)
+        node = self._plan.workspace.nodes[unknown.symbol]
+        latest = self._latest_source(unknown.experiment).get(node, 0)
+        moves = latest is None and any(node in moved for _, moved in flows)
+        moves = moves or (unknown.role is Role.UNKNOWN_INPUT and node in flows[0][1])
+        if column is not None and not (moves and unknown.role is Role.UNKNOWN_INPUT):
+            reason = "its value at one time is determined, but not its whole course" if node in flows[0][1] else None
+            return _variable(unknown, Verdict.OBSERVABLE, self._findings.orders[column], reason)
+        if moves:
+            return self._unobservable(unknown)
+        if latest is not None:
+            return _variable(unknown, Verdict.OBSERVABLE, latest)
+        reason = f"no undetermined unknown changes its course up to order {self._lookahead.horizon()}"
+        return _variable(unknown, Verdict.OBSERVABLE, self._findings.last_rise, reason)
+
+    def _unobservable(self, unknown: Unknown, certain: bool = False) -> Variable:
+        searched, last = self._findings.searched, self._findings.last_rise
+        if certain or searched is None:
+            return _variable(unknown, Verdict.UNOBSERVABLE)
+        reason = (
+            f"the rank stays the same from order {last} to order {searched}; a later rise is not ruled out by proof"
+        )
+        return _variable(unknown, Verdict.UNOBSERVABLE, reason=reason)
+
+    def _latest_source(self, experiment: int) -> dict[int, int | None]:
+        """Return for each state the step by which all that it depends on was observable; None if never."""
+        if experiment not in self._latest:
+            starts = [start for start, _ in self._flows[id(self._plan.blocks[experiment])]]
+            orders, judged = self._findings.orders, self._trial.space.judged
+            sources: dict[int | None, set[int]] = {}
+            for start in starts:
+                system = start.flow.system
+                used = (x for rate in system.rates.values() for x in system.workspace.gradient(rate))
+                for variable in {*used, *system.rates}:
+                    for column in starts[0].lift(variable).keys() & judged:
+                        sources.setdefault(orders.get(column), set()).add(variable)
+            latest = self._latest[experiment] = {}
+            for order in sorted(sources, key=lambda order: -1 if order is None else 1 / (order + 1)):
+                reached = sources[order]
+                while (more := set().union(*(downstream(start, reached) for start in starts))) != reached:
+                    reached = more
+                latest |= dict.fromkeys(reached - latest.keys(), order)
+        return self._latest[experiment]
+
+
+def groups_of(outcome: Outcome, variables: list[Variable]) -> list[tuple[str, ...]]:
+    """Return the unobservable variables that have columns, by which the null space ties together."""
+    columns = outcome.trial.plan.columns
+    names = [x.name for x in variables if x.verdict is Verdict.UNOBSERVABLE and x.name in columns]
+    if not names:
+        return []
+    owners = {column: n for n, tied in enumerate(tied_sets(outcome.trial.space.null_space())) for column in tied}
+    groups: dict[int, list[str]] = {}
+    for name in names:
+        groups.setdefault(owners.get(columns[name], -columns[name]), []).append(name)
+    return [tuple(group) for group in groups.values()]

@@ -1,0 +1,129 @@
+"""One suite for both kernels and both echelon forms."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from random import Random
+
+import pytest
+from flint import nmod_mat
+
+import odescope
+from odescope.models import Settings
+from odescope.pipeline.algebra import compiled, short
+from odescope.pipeline.algebra.calculus import Derivation, Differentiator
+from odescope.pipeline.algebra.echelon import SparseEchelon
+from odescope.pipeline.algebra.field import PRIMES, residue
+from odescope.pipeline.algebra.kernels import Chooser
+from odescope.pipeline.algebra.series import Problem
+from odescope.pipeline.algebra.tape import ONE, Tape
+from odescope.pipeline.algebra.values import Unrelated, Values
+from odescope.pipeline.analyze import analyze
+
+PRIME = PRIMES[0]
+kernels = pytest.mark.parametrize("kernel", [short, compiled], ids=["short", "long"])
+echelons = pytest.mark.parametrize(
+    "make", [SparseEchelon, lambda *arguments: compiled.DenseEchelon(*arguments, [])], ids=["sparse", "dense"]
+)
+
+
+def random_system(seed, size=6):
+    random, tape = Random(seed), Tape()
+    states = [tape.variable(n, varies=True) for n in range(size)]
+    parameters = [tape.variable(-n - 1) for n in range(size)]
+
+    def term():
+        factors = [random.choice(parameters), *random.choices(states, k=random.randint(0, 2))]
+        shifted = tape.add(random.choice(states), random.choice(parameters))
+        factors.append(random.choice([ONE, ONE, tape.inverse(shifted), tape.exp(shifted), tape.log(shifted)]))
+        return tape.product(factors), random.choice([1, -1, 3, Fraction(-2, 7)])
+
+    rates = {state: tape.sum(term() for _ in range(3)) for state in states}
+    problem = Problem(start=Unrelated(tape, PRIMES[seed % len(PRIMES)], random), rates=rates, signals={})
+    gradient = Differentiator(tape, {*states, *parameters})
+    outputs = [tape.sum([term(), (state, 1)]) for state in states[:2]]
+    return problem, {x: gradient(rate) for x, rate in rates.items()}, dict(enumerate(map(gradient, outputs))), outputs
+
+
+def all_rows(kernel, problem, matrix, first, length):
+    rows = kernel.rows(problem, matrix, first, length)
+    found = [rows.current()]
+    for _ in range(length - 1):
+        rows.advance(first, ())
+        found.append(rows.current())
+    return found
+
+
+@kernels
+def test_series_are_the_known_ones(kernel):
+    tape = Tape()
+    x, t, u = (tape.variable(name, varies=True) for name in "xtu")
+    growth, logarithm = tape.exp(t), tape.log(tape.add(ONE, t))
+    start = Values(tape, PRIME, {x: 1, t: 0, u: 5, growth: 1, logarithm: 0})
+    problem = Problem(start=start, rates={x: tape.times(x, x), t: ONE}, signals={u: [5, 7]})
+    found = kernel.coefficients(problem, [x, growth, logarithm, tape.inverse(x), tape.times(u, u)], 70)
+    assert found[0] == [1] * 70
+    assert found[1] == [residue(Fraction(1, math.factorial(n)), PRIME) for n in range(70)]
+    assert found[2] == [0, *(residue(Fraction((-1) ** (n + 1), n), PRIME) for n in range(1, 70))]
+    assert found[3] == [1, PRIME - 1] + [0] * 68
+    assert found[4] == [25, 70, 49] + [0] * 67
+
+
+@kernels
+@pytest.mark.parametrize("seed", range(3))
+def test_rows_are_the_gradients_of_the_lie_derivatives(kernel, seed):
+    problem, matrix, first, functions = random_system(seed)
+    tape = problem.start.tape
+    along, variables = Derivation(tape, problem.rates), set(tape.variables(range(4, len(tape))))
+    for rows in all_rows(kernel, problem, matrix, first, 7):
+        assert list(rows.values()) == [problem.start.gradient(function, variables) for function in functions]
+        functions = [along(function) for function in functions]
+
+
+@pytest.mark.parametrize(("seed", "length"), list(enumerate([1, 2, 8, 9, 10, 17, 33, 34, 70, 131, 260])))
+def test_kernels_agree(seed, length):
+    problem, matrix, first, _ = random_system(seed, size=5 if length > 100 else 9)
+    assert all_rows(compiled, problem, matrix, first, length) == all_rows(short, problem, matrix, first, length)
+
+
+def test_threads_change_nothing(monkeypatch):
+    problem, matrix, first, _ = random_system(1, size=11)
+    alone = all_rows(compiled, problem, matrix, first, 20)
+    monkeypatch.setattr(compiled.long, "_THREADED_POINTS", 0)
+    assert all_rows(compiled, problem, matrix, first, 20) == alone
+
+
+@pytest.mark.parametrize("name", ["c2m", "bolie", "2dof", "hiv-unknown", "ts-known", "ts-unknown", "jak-stat"])
+@pytest.mark.parametrize("starts", [False, True])
+def test_analyses_agree_on_both_kernels(name, starts):
+    model = odescope.example(name)
+    model = odescope.edit(model, starts={model.states[0]: "3"}) if starts and name != "jak-stat" else model
+    first, second = (analyze(model, Settings(experiments=2), chooser=Chooser(x)) for x in ("short", "long"))
+    assert first.variables == second.variables
+    assert first.groups == second.groups
+    assert [replace(step, seconds=0) for step in first.steps] == [replace(step, seconds=0) for step in second.steps]
+
+
+@echelons
+@pytest.mark.parametrize("seed", range(4))
+def test_echelon_has_the_rank_and_null_space_of_the_matrix(make, seed):
+    random, width = Random(seed), 45
+    basis = [[random.randrange(PRIME) * (random.random() < 0.1 + 0.3 * seed) for _ in range(width)] for _ in range(30)]
+    mixing = nmod_mat([[random.randrange(3) * (random.random() < 0.2) for _ in basis] for _ in range(40)], PRIME)
+    rows = [list(map(int, row)) for row in (mixing * nmod_mat(basis, PRIME)).tolist()]
+    echelon = make(range(width), PRIME)
+    for n, row in enumerate(rows, 1):
+        echelon.insert({column: value for column, value in enumerate(row) if value})
+        assert echelon.rank == nmod_mat(rows[:n], PRIME).rank()
+    vector = {column: random.randrange(PRIME) for column in range(width)}
+    echelon.complete(vector)
+    assert any(vector.values())
+    assert all(sum(value * vector[column] for column, value in enumerate(row)) % PRIME == 0 for row in rows)
+
+
+@echelons
+def test_echelon_passes_on_what_is_left_in_other_columns(make):
+    echelon = make({0, 1}, PRIME)
+    assert echelon.insert({0: 2, 5: 4}) is None
+    assert echelon.insert({0: 1, 5: 9, 6: 1}) == {5: 7, 6: 1}
+    assert dict(echelon.rows()) == {0: {5: 2}}

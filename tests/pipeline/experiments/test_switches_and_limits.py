@@ -1,0 +1,148 @@
+import pytest
+
+import odescope
+from odescope.pipeline import analyze as analysis
+from odescope.pipeline.local import orc_df
+
+
+def analysed(text, **options):
+    return odescope.analyze(odescope.parse(text.replace(";", "\n")), **options)
+
+
+def test_each_phase_shows_its_parameters():
+    result = analysed("x' = -piecewise(a, t < 5, b, t < 5.001, c)*x; y = x")
+    assert result.deficiency == 0
+    assert any("phases" in sentence for sentence in result.assumptions)
+
+
+def test_step_is_not_mistaken_for_a_generic_input():
+    result = analysed("u = piecewise(0, t < 5, 1); x' = -(a + b*u + c*u^2)*x; y = x")
+    assert result.names("observable") == ("x", "a")
+
+
+def test_states_are_continuous_across_a_switch():
+    assert analysed("x' = -k*x; y = piecewise(x, t < 5, s*x)").deficiency == 0
+
+
+def test_periodic_switch():
+    assert analysed("x' = piecewise(a, t - 24*floor(t/24) < 12, b) - k*x; y = x").deficiency == 0
+
+
+def test_what_no_timing_reveals_is_unobservable():
+    result = analysed("x' = piecewise(0, t < 5, a*b) - k*x; y = x")
+    assert (result.names("unobservable"), result.groups) == (("a", "b"), (("a", "b"),))
+
+
+def test_state_that_stays_at_zero_is_not_revived_by_a_switch():
+    result = analysed("g' = -a*g; x' = piecewise(0, t < 5, p) + g - k*x; g(0) = 0; x(0) = 0; y = x")
+    assert result.names("unobservable") == ("a",)
+
+
+def test_switch_after_the_experiment_is_not_used():
+    result = analysed("x' = -piecewise(a, t < 50, b)*x; y = x", experiments=[{"duration": 10}])
+    assert result["a"].verdict == "observable"
+    assert result["b"].verdict == "unobservable"
+
+
+@pytest.mark.parametrize(("start", "seen", "unseen"), [(5, "a", "b"), (1, "b", "a")])
+def test_other_branch_is_undetermined(start, seen, unseen):
+    result = analysed(f"x' = -piecewise(a, x > K, b)*x; y = x; values: x = {start}, K = 2")
+    assert result.names("observable") == ("x", seen)
+    assert set(result.names("undetermined")) == {unseen, "K"}
+    assert "branches" in result[unseen].reason
+
+
+def test_what_acts_through_a_condition_alone_is_undetermined():
+    result = analysed("z' = -d*z; q' = -e*q; x' = -k*x*piecewise(1, z > 1, 2); y = x")
+    assert (result.names("undetermined"), result.names("unobservable")) == (("z", "d"), ("q", "e"))
+
+
+def test_order_limit_gives_a_partial_result():
+    result = odescope.analyze(odescope.example("c2m"), max_order=2)
+    assert [step.rank for step in result.steps] == [1, 2, 3]
+    assert (result.names("observable"), result.names("unobservable")) == (("x1",), ())
+    assert "order limit" in result.stopped
+    assert odescope.analyze(odescope.example("c2m"), max_order=5).stopped is None
+
+
+def test_time_limit_leaves_all_undetermined():
+    result = odescope.analyze(odescope.example("bolie"), time_limit=1e-9)
+    assert len(result.names("undetermined")) == 7
+    assert "time limit" in result["p2"].reason
+
+
+def test_interruption_keeps_what_was_shown():
+    def interrupt(step, most):
+        if step.order == 3:
+            raise KeyboardInterrupt
+
+    result = odescope.analyze(odescope.example("jak-stat"), progress=interrupt)
+    assert (len(result.steps), len(result.names("observable")), result.names("unobservable")) == (4, 18, ())
+    assert "interrupted" in result.stopped
+
+
+def test_orc_df_names_the_term_that_is_not_affine():
+    with pytest.raises(odescope.ModelError, match=r"equation for 'x' has the term b\*u\*w.*FISPO"):
+        analysed("inputs: u; unknown inputs: w; v = u + b*u*w; x' = v - k*x; y = x", algorithm="orc-df")
+    assert analysed("inputs: u; d = u*u; x' = b*d/u - k*x; y = x", algorithm="orc-df").deficiency == 0
+
+
+def test_orc_df_without_a_stopping_rule_claims_nothing():
+    text = "parameters: a, b, spare; inputs: u; unknown inputs: w; x' = a*u + b*w; y = x"
+    result = analysed(text, algorithm="orc-df")
+    assert (result.names("observable"), result.names("undetermined")) == (("x", "a"), ("b", "w"))
+    assert "stage limit" in result.stopped
+
+
+def test_fispo_finishes_when_lie_derivatives_grow_too_large(monkeypatch):
+    whole = odescope.analyze(odescope.example("jak-stat"), algorithm="orc-df")
+    monkeypatch.setattr(orc_df, "_MOST_NODES", 500)
+    result = odescope.analyze(odescope.example("jak-stat"), algorithm="orc-df")
+    assert [x.verdict for x in result] == [x.verdict for x in whole]
+    assert (result.stopped, result.deficiency) == (None, 3)
+    assert len(result.steps) < len(whole.steps)
+
+
+def test_further_points_bring_the_error_bound_down(monkeypatch):
+    first = odescope.analyze(odescope.example("jak-stat"))
+    assert 0 < first.error_bound <= 1e-6
+    monkeypatch.setattr(analysis, "_ERROR_BOUND", first.error_bound / 2)
+    second = odescope.analyze(odescope.example("jak-stat"))
+    assert second.error_bound == pytest.approx(first.error_bound**2, abs=0)
+    assert second.variables == first.variables
+
+
+@pytest.mark.parametrize("time", [1, 2, 10])
+def test_no_phase_lasts_an_instant(time):
+    result = analysed(f"x' = -k*x + b*(t > {time}) + c*(t < {time}) + d + e*(t == {time}); y = x")
+    assert (result.names("unobservable"), result.deficiency) == (("b", "c", "d", "e"), 2)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "hidden"),
+    [
+        ("x' = p - d*x; z' = x*(t > 1)*(t < 2) - e*z; y = z", {"steady_state": True}, "pd"),
+        ("x' = p - d*x; x(0) = p/d; y = x + b*(t > 1)", {}, "pd"),
+        ("r = (k + e*(t > 1))*A; A' = -r; B' = r; A(0) = 1; B(0) = 0; y1 = A; y2 = B; y3 = a*(A + B) + b", {}, "ab"),
+        ("inputs: u; x' = e*(t > 1)*(t < 2) - x; y1 = x; y2 = a*u + b*t + c", {"input_derivatives": 1}, "abc"),
+        ("x' = a*(t > 1); x(0) = 0; y = x + b*max(t - 1, 0)", {}, "ab"),
+        ("x' = -k*x; z' = b*x*(t > 1); z(0) = 0; y = x", {}, "bz"),
+        ("unknown inputs: w; x' = w + b*(t > 1); y = x", {}, "b"),
+        ("x' = -k*x; x(0) = 0; y = x/V; event dose: when t >= 2 then x = x + D", {}, "xDV"),
+        ("x' = D*(t > T) - k*x; x(0) = 0; y = x/V; values: T = 3", {}, "xDV"),
+        ("x' = -k*x; y = x; event reset: when t >= 0 then k = 2", {}, "k"),
+        ("x' = -x; y1 = abs(a - b) - abs(b - a); y2 = a", {}, "b"),
+        ("x' = -k*x; x(0) = 1; y = max(x, 1)", {}, "k"),
+    ],
+)
+def test_what_a_switch_or_event_hides_is_never_called_observable(text, options, hidden):
+    assert set(hidden).isdisjoint(analysed(text, **options).names("observable"))
+
+
+def test_pulse_between_known_times():
+    assert analysed("known: T1, T2; x' = b*(t > T1)*(t < T2) - k*x; y = x").deficiency == 0
+
+
+def test_orc_df_at_its_limit_does_not_dismiss_a_later_phase():
+    text = "inputs: u; unknown inputs: w, v; x' = u + w + v; z' = b*(t > 1) - z; y1 = x; y2 = z"
+    assert analysed(text, algorithm="orc-df")["b"].verdict == "undetermined"
