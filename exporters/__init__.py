@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from .render.terminal import Terminal
     from .reports.document import Block
 
-__all__ = ["check", "check_format", "render", "show", "write"]
+__all__ = ["check", "check_format", "formatted", "show", "write"]
 
 Subject: TypeAlias = Model | Result | Sequence[Result | Run]
 Lie: TypeAlias = Sequence[tuple[str, int, Expr]]
@@ -47,7 +47,7 @@ def check(
 
 
 def check_format(format: str, parts: Sequence[str] = (), *, model: bool = False) -> None:
-    """Raise UsageError unless `render` can give this format and these parts."""
+    """Raise UsageError unless `formatted` can give this format and these parts."""
     formats = [name for name in (_FOR_MODELS if model else _FOR_RESULTS).values() if name not in _FIGURES.values()]
     if format not in formats:
         remedy = suggest(format, formats, f"Choose from {', '.join(dict.fromkeys(formats))}")
@@ -86,7 +86,7 @@ def write(
 
         data = draw(_runs(subject), format, parts)
     else:
-        text = render(subject, format, parts=parts, standalone=standalone, lie=lie)
+        text = formatted(subject, format, parts=parts, standalone=standalone, lie=lie)
         # Excel needs the byte-order mark to read UTF-8, and CSV's lines end in CRLF
         data = text.replace("\n", "\r\n").encode("utf-8-sig") if format == "csv" else text.encode("utf-8", "replace")
     write_bytes(Path(path), data)
@@ -98,12 +98,12 @@ def show(subject: Subject, format: str = "text", stream: TextIO | None = None, *
 
     stream = stream or sys.stdout
     terminal = Terminal.of(stream)
-    text = render(subject, format, terminal=terminal, **options)
+    text = formatted(subject, format, terminal=terminal, **options)
     stream.write(text.encode(terminal.encoding, "backslashreplace").decode(terminal.encoding))
     stream.flush()
 
 
-def render(
+def formatted(
     subject: Subject,
     format: str = "text",
     *,

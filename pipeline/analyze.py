@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from itertools import accumulate
 
-from ..models import Algorithm, Model, ModelError, Result, Settings, Variable, Verdict, limits
+from ..models import Algorithm, Model, Result, Settings, Variable, Verdict
 from ..models.collector import collector_paused
 from .algebra.kernels import Chooser
 from .experiments.plan import Reading
 from .experiments.unknowns import experiments_of, unknowns_of
 from .local import assumptions, caveats
-from .local.engine import Engine, Outcome
+from .local.engine import Engine, Outcome, arithmetic_faults_as_errors
 from .local.error_bound import error_bound
 from .local.fispo import influences
 from .local.trial import Context, Findings, Progress, StoppedError, Trial
@@ -39,19 +39,6 @@ def analyze(
     except KeyboardInterrupt:
         analysis.stop("the analysis was interrupted")
     return analysis.result()
-
-
-@contextmanager
-def arithmetic_faults_as_errors() -> Iterator[None]:
-    try:
-        yield
-    except ZeroDivisionError:
-        cause = "there is a division by zero, or a logarithm of zero, for all values of the unknowns"
-        raise ModelError(cause, "Check the denominators, with the definitions and given values put in") from None
-    except OverflowError:
-        raise ModelError(
-            f"a computed number has far more than {limits.NUMBER_DIGITS} digits", "Rescale the model"
-        ) from None
 
 
 def _unobservable(variables: Iterable[Variable]) -> set[str]:

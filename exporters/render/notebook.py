@@ -27,9 +27,9 @@ def _result_line(result: Result) -> str:
 
 
 def _result_text(result: Result) -> str:
-    from .. import render
+    from .. import formatted
 
-    return render(result).rstrip()
+    return formatted(result).rstrip()
 
 
 def _result_html(result: Result) -> str:

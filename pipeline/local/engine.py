@@ -2,14 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
-from ...models import Algorithm, Model
+from ...models import Algorithm, Model, ModelError, limits
 from ..experiments.plan import Reading, Unknown
 from ..experiments.planning import make_plan
 from . import fispo, orc_df
 from .plateau import Lookahead
 from .trial import Context, Findings, Trial, relations_of
+
+
+@contextmanager
+def arithmetic_faults_as_errors() -> Iterator[None]:
+    try:
+        yield
+    except ZeroDivisionError:
+        cause = "there is a division by zero, or a logarithm of zero, for all values of the unknowns"
+        raise ModelError(cause, "Check the denominators, with the definitions and given values put in") from None
+    except OverflowError:
+        raise ModelError(
+            f"a computed number has far more than {limits.NUMBER_DIGITS} digits", "Rescale the model"
+        ) from None
 
 
 @dataclass

@@ -7,11 +7,10 @@ from dataclasses import replace
 from sympy import Expr
 
 from ...models import TIME, Model, Settings
-from ..analyze import arithmetic_faults_as_errors
 from ..experiments.plan import Reading
 from ..experiments.translation import Translator
 from ..experiments.unknowns import unknowns_of
-from .engine import Engine
+from .engine import Engine, arithmetic_faults_as_errors
 from .trial import Context, Trial, choose_prime
 
 

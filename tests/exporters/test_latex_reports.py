@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import odescope
-from odescope.exporters import render
+from odescope.exporters import formatted
 from odescope.exporters.render.latex_math import Mathematics
 from odescope.exporters.render.latex_text import distinct_symbols, escape, subscripted
 from odescope.importers.text import parse_expression
@@ -75,7 +75,7 @@ def test_awkward_names_compile(made_up, awkward, pdflatex, standalone):
     model = {"name": "50%_a&b#1 \\x", "notes": [text], "source": text, "labels": {"k1": text}}
     result = made_up(awkward, model | {"not_analysed": {"s_%": text}}, stopped=text)
     parts = ["summary", "verdicts", "steps", "models", "equations", "methods"]
-    source = render(result, "latex", parts=parts, standalone=standalone)
+    source = formatted(result, "latex", parts=parts, standalone=standalone)
     assert r"50\%\_a\&b\#1" in source
     assert pages(pdflatex(source)) > 1
 
@@ -84,13 +84,13 @@ def test_random_names_compile(made_up, pdflatex):
     generator = random.Random(5)
     alphabet = [*map(chr, range(1, 0x180)), *map(chr, range(0x391, 0x3D7)), *"_ab1'" * 40, *"′−→₁²😀\u2028\ud800"]
     names = sorted({"".join(generator.choices(alphabet, k=generator.randint(1, 6))) for _ in range(600)} - {"x"})
-    assert pages(pdflatex(render(made_up(names), "latex", parts=["verdicts", "equations"], standalone=True))) > 5
+    assert pages(pdflatex(formatted(made_up(names), "latex", parts=["verdicts", "equations"], standalone=True))) > 5
 
 
 def test_500_variables_break_across_pages(made_up, pdflatex):
     names = [f"reaction{i}_k" for i in range(499)]
     labels = dict.fromkeys(names[::7], "the rate at which a complex of receptor and ligand enters the cell")
-    source = render(made_up(names, {"labels": labels}), "latex", parts=["verdicts", "equations", "methods"])
+    source = formatted(made_up(names, {"labels": labels}), "latex", parts=["verdicts", "equations", "methods"])
     assert source.count("& parameter &") == 499
     log = pdflatex(source)
     assert pages(log) > 10
@@ -103,16 +103,16 @@ def test_a_table_of_many_models_compiles(made_up, pdflatex):
     ]
     others = [replace(result, settings=Settings(algorithm=Algorithm.ORC_DF)) for result in results]
     failed = Run(model="x_%", status=Status.REFUSED, reason="a_b.xml:3: it has a <delay>")
-    assert pages(pdflatex(render([*results, *others, failed], "latex"))) > 2
+    assert pages(pdflatex(formatted([*results, *others, failed], "latex"))) > 2
 
 
 def test_equations_and_lie_derivatives_compile(pdflatex):
     c2m, switch = odescope.example("c2m"), odescope.example("ts-known")
     sources = [
-        render(c2m, "latex", lie=lie_derivatives(c2m, 4) + lie_derivatives(c2m, 2, "orc-df")),
-        render(switch, "latex", lie=lie_derivatives(switch, 2)),
-        render(odescope.example("jak-stat"), "latex"),
-        render(odescope.parse("x' = piecewise(a, t <= 2, floor(x)) + max(x, pi)\ny = exp(x)\nx(0) = a"), "latex"),
+        formatted(c2m, "latex", lie=lie_derivatives(c2m, 4) + lie_derivatives(c2m, 2, "orc-df")),
+        formatted(switch, "latex", lie=lie_derivatives(switch, 2)),
+        formatted(odescope.example("jak-stat"), "latex"),
+        formatted(odescope.parse("x' = piecewise(a, t <= 2, floor(x)) + max(x, pi)\ny = exp(x)\nx(0) = a"), "latex"),
     ]
     assert r"\dot{x}_{2} &= k_{12}\,x_{1} - k_{21}\,x_{2}" in sources[0]
     assert r"\ddot{u}" in sources[0]
@@ -120,7 +120,7 @@ def test_equations_and_lie_derivatives_compile(pdflatex):
 
 
 def test_methods_state_the_algorithm_assumptions_and_citations(made_up):
-    text = render(made_up(["a"], settings=Settings(algorithm=Algorithm.ORC_DF)), "text", parts=["methods"])
+    text = formatted(made_up(["a"], settings=Settings(algorithm=Algorithm.ORC_DF)), "text", parts=["methods"])
     text = " ".join(text.split())
     assert "ORC-DF algorithm (Maes et al., 2019)" in text
     assert "Initial states are unknown." in text
@@ -129,6 +129,6 @@ def test_methods_state_the_algorithm_assumptions_and_citations(made_up):
 
 
 def test_a_lone_table_carries_its_assumptions(made_up):
-    source = render(made_up(["a"]), "latex", parts=["verdicts"])
+    source = formatted(made_up(["a"]), "latex", parts=["verdicts"])
     assert source.index("Initial states are unknown") < source.index(r"\end{table}")
     assert "section" not in source

@@ -10,7 +10,7 @@ import pytest
 
 import odescope
 from odescope import exporters
-from odescope.exporters import render
+from odescope.exporters import formatted
 from odescope.exporters.render.figures import figure
 from odescope.models import TIME, Algorithm, Event, Settings, UsageError
 from odescope.models.run import Run, Status
@@ -19,22 +19,22 @@ FORMATS = ["text", "markdown", "html", "latex", "csv", "json"]
 
 
 def test_the_headline_comes_first_and_parameters_are_identifiable(made_up):
-    lines = render(made_up(["a", "b"])).splitlines()
+    lines = formatted(made_up(["a", "b"])).splitlines()
     assert lines[0] == "model: 1 of 2 parameters is unidentifiable"
     rows = [line.split() for line in lines]
     assert ["a", "parameter", "identifiable", "1"] in rows
     assert ["x", "state", "observable", "0"] in rows
-    assert render(made_up(["a"])).startswith("model: fully observable and identifiable\n")
+    assert formatted(made_up(["a"])).startswith("model: fully observable and identifiable\n")
 
 
 def test_groups_are_named_with_the_flag(made_up):
-    assert "  - b, e\n\nAdd --explain" in render(made_up(list("abcde")))
-    assert "--explain" not in render(made_up(["a"]))
+    assert "  - b, e\n\nAdd --explain" in formatted(made_up(list("abcde")))
+    assert "--explain" not in formatted(made_up(["a"]))
 
 
 def test_a_long_report_has_problems_first_and_each_reason_once(made_up):
     names = [f"k{i}" for i in range(300)]
-    text = render(made_up(names, {"labels": {"k0": "uptake", "k1": "decay"}}))
+    text = formatted(made_up(names, {"labels": {"k0": "uptake", "k1": "decay"}}))
     assert text.index("decay") < text.index("k0 (uptake)")
     assert text.count("it occurs only in an event") == 1
     assert set(names) <= set(text.replace(",", " ").split())
@@ -43,7 +43,7 @@ def test_a_long_report_has_problems_first_and_each_reason_once(made_up):
 
 def test_cautions_come_before_the_table(made_up):
     model = {"outputs_assumed": True, "not_analysed": {"sd": "it is noise"}}
-    text = render(made_up(["a"], model, stopped="the time limit was reached"))
+    text = formatted(made_up(["a"], model, stopped="the time limit was reached"))
     assert text.index("Partial result: the time limit") < text.index("taken as measured") < text.index("Verdict")
     assert "sd (it is noise)" in text
 
@@ -52,7 +52,7 @@ def test_cautions_come_before_the_table(made_up):
 @pytest.mark.parametrize("several", [False, True])
 def test_every_format_states_assumptions_and_disarms_controls(made_up, awkward, format, several):
     result = made_up(awkward, {"name": "m\x1b]0;x\x07", "notes": ["A note\r\x9b."]})
-    text = render([result, made_up(["a"])] if several else result, format)
+    text = formatted([result, made_up(["a"])] if several else result, format)
     assert "Initial states are unknown." in " ".join(text.split())
     assert "A note" in text
     assert not set(text) & set("\x1b\x07\r\x9b")
@@ -85,18 +85,18 @@ def test_csv_opens_in_excel_and_holds_no_formula(made_up, tmp_path):
 
 def test_csv_of_several_has_a_row_for_each_run_or_variable(made_up):
     runs = [made_up(["a", "b"]), Run(model="bad", status=Status.REFUSED, reason="it has a delay")]
-    models = pandas.read_csv(io.StringIO(render(runs, "csv")), na_filter=False)
+    models = pandas.read_csv(io.StringIO(formatted(runs, "csv")), na_filter=False)
     assert models[["status", "unobservable", "reason"]].to_numpy().tolist() == [
         ["finished", "b", ""],
         ["refused", "", "it has a delay"],
     ]
-    variables = pandas.read_csv(io.StringIO(render(runs, "csv", parts=["verdicts"])), na_filter=False)
+    variables = pandas.read_csv(io.StringIO(formatted(runs, "csv", parts=["verdicts"])), na_filter=False)
     assert list(variables["name"]) == ["x", "a", "b", ""]
 
 
 def test_markup_in_names_stays_text(made_up):
     result = made_up(["a|b", "`c", "<script>"], {"notes": ["<img src=x> *y* [z](u)"]})
-    text = render(result, "markdown")
+    text = formatted(result, "markdown")
     assert "| `a\\|b` | parameter |" in text
     assert "| `` `c `` |" in text
     assert r"- \<img src=x\> \*y\* \[z\](u)" in text
@@ -107,15 +107,15 @@ def test_markup_in_names_stays_text(made_up):
 def test_algorithms_stand_side_by_side(made_up):
     first = made_up(["a", "b"])
     second = replace(first, settings=Settings(algorithm=Algorithm.ORC_DF), steps=first.steps[:1])
-    steps = render([first, second], "markdown", parts=["steps"])
+    steps = formatted([first, second], "markdown", parts=["steps"])
     assert "| FISPO: Rank |" in steps
     assert "| 0 | 1 | 1 | 1 | 0.250 | 1 | 1 | 1 | 0.250 |\n| 1 | 2 | 2 | 2 | 0.250 |  |  |  |  |" in steps
-    assert render([first, second], "markdown", parts=["models"]).count("| model |") == 1
+    assert formatted([first, second], "markdown", parts=["models"]).count("| model |") == 1
 
 
 def test_different_analyses_of_one_name_are_not_merged(made_up):
     other = made_up(["a", "c"], settings=Settings(algorithm=Algorithm.ORC_DF))
-    assert render([made_up(["a", "b"]), other, other], "markdown", parts=["models"]).count("| model |") == 3
+    assert formatted([made_up(["a", "b"]), other, other], "markdown", parts=["models"]).count("| model |") == 3
 
 
 def test_notebooks_get_short_and_rich_forms(made_up):
@@ -182,6 +182,6 @@ def test_a_table_of_models_notes_what_its_verdicts_rest_on(made_up):
     result = made_up(["a", "b"], {"outputs_assumed": True, "events": [Event(name="dose", trigger=TIME)]})
     doubted = replace(result, variables=[*result.variables[:2], replace(result["b"], reason="not proven")])
     runs = [replace(Run.of(doubted), source=source) for source in ("one/model.xml", "two/model.xml")]
-    text = render(runs, parts=["models"])
+    text = formatted(runs, parts=["models"])
     for words in ("events were not used", "taken as measured", "with a reservation", "model (two/model.xml)"):
         assert words in text

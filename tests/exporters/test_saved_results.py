@@ -7,7 +7,7 @@ import pytest
 
 import odescope
 from odescope.app.cli.app import run
-from odescope.exporters import render
+from odescope.exporters import formatted
 from odescope.importers.result_json import read_results
 from odescope.models import ModelError, Settings
 from odescope.models.run import Run, Status
@@ -68,7 +68,7 @@ def places(data):
 
 
 def test_any_wrong_field_is_refused_or_harmless(made_up, tmp_path):
-    original, refused = json.loads(render([made_up(["a"])], "json")), 0
+    original, refused = json.loads(formatted([made_up(["a"])], "json")), 0
     for *parents, last in places(original):
         for wrong in (None, "x", -1, 1.5, [], {}, [[]]):
             holder = data = copy.deepcopy(original)
@@ -81,7 +81,7 @@ def test_any_wrong_field_is_refused_or_harmless(made_up, tmp_path):
             except ModelError:
                 refused += 1
             else:
-                assert render(runs, "latex")
+                assert formatted(runs, "latex")
     assert refused > 100
 
 

@@ -9,7 +9,7 @@ import jsonschema
 import pytest
 
 import odescope
-from odescope.exporters import render
+from odescope.exporters import formatted
 from odescope.importers.result_json import result_from_dict
 from odescope.models import ModelError
 
@@ -28,7 +28,7 @@ def odd():
 
 @pytest.mark.parametrize("format", ["text", "markdown", "html", "latex"])
 def test_every_report_has_the_advice(bolie, format):
-    text = " ".join(render(bolie, format).split())
+    text = " ".join(formatted(bolie, format).split())
     for phrase in (
         "tied together",
         "Scaling",
@@ -41,12 +41,12 @@ def test_every_report_has_the_advice(bolie, format):
 
 
 def test_the_plain_report_names_the_groups_and_the_flag():
-    text = render(odescope.analyze("bolie"))
+    text = formatted(odescope.analyze("bolie"))
     assert "--explain" in text and ("q2, p2, p4" in text or "p2, p4, q2" in text)
 
 
 def test_csv_has_the_advice_by_variable(bolie):
-    rows = {row["name"]: row for row in csv.DictReader(io.StringIO(render(bolie, "csv")))}
+    rows = {row["name"]: row for row in csv.DictReader(io.StringIO(formatted(bolie, "csv")))}
     assert (rows["p2"]["fix"], rows["p2"]["combinations"], rows["q2"]["measure"]) == ("yes", "p2*p4; p2*q2", "yes")
     assert (rows["p4"]["fix"], rows["p4"]["revealed_by_measuring"], rows["p1"]["fix"]) == ("no", "q2", "")
 
@@ -55,10 +55,10 @@ def test_json_follows_the_schema_and_reads_back(bolie, odd):
     schema = json.loads(files("odescope.exporters").joinpath("result.schema.json").read_text(encoding="utf-8"))
     copied = odescope.explain(odescope.parse(ODD.replace("v = ", "# ")), input_derivatives=0, experiments=2)
     for result in (bolie, odd, copied, odescope.explain("c2m")):
-        data = json.loads(render(result, "json"))
+        data = json.loads(formatted(result, "json"))
         jsonschema.validate(data, schema)
         assert result_from_dict(data) == result
-    assert json.loads(render(bolie, "json"))["explanation"]["groups"][0]["combinations"] == ["p2*p4", "p2*q2"]
+    assert json.loads(formatted(bolie, "json"))["explanation"]["groups"][0]["combinations"] == ["p2*p4", "p2*q2"]
 
 
 @pytest.mark.parametrize(
@@ -66,7 +66,7 @@ def test_json_follows_the_schema_and_reads_back(bolie, odd):
 )
 def test_a_damaged_explanation_is_refused(bolie, damage):
     with pytest.raises(ModelError):
-        result_from_dict(json.loads(render(bolie, "json")) | {"explanation": damage})
+        result_from_dict(json.loads(formatted(bolie, "json")) | {"explanation": damage})
 
 
 @pytest.mark.parametrize("suffix", [".txt", ".json", ".m", ".xml"])
