@@ -7,8 +7,7 @@ from pathlib import Path
 
 from ..models import Model, UsageError
 from ..models.errors import suggest
-from .source import read_text
-from .text import parse_model
+from . import read
 
 _FOLDER = Path(__file__).parents[1] / "models" / "examples"
 _ALIASES = {
@@ -38,4 +37,4 @@ def example(name: str) -> Model:
     if path is None:
         remedy = suggest(name, example_names(), f"Choose from {', '.join(example_names())}")
         raise UsageError(f"there is no example named {name!r}", remedy)
-    return parse_model(read_text(path), path.stem, path)
+    return read(path)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
 from ...models import TIME, Model, ModelError, UnsupportedError
+from ...models.edit import unused_name
 from ...models.expressions import COMPARISONS
 from .algebra import Algebra
 from .arrays import approximate
@@ -30,12 +31,6 @@ def build_model(name: str, workspace: Workspace, algebra: Algebra, notes: Sequen
         remedy = "A STRIKE-GOLDD model needs the states x and their derivatives f; an options file goes after --options"
         raise ModelError(f"the file does not define {missing}", remedy)
     return _Builder(workspace, algebra, notes).model(name)
-
-
-def _unused(stem: str, taken: Collection[str]) -> str:
-    while stem in taken:
-        stem += "_"
-    return stem
 
 
 def _differences(has_unknown_inputs: bool, has_constant_t: bool, has_time: bool) -> Iterator[str]:
@@ -81,7 +76,7 @@ class _Builder(Vectors):
             if function not in listed or any(function.args[0] in role for role in self.roles.values()):
                 remedy = "A function of time alone may be listed in x, u or w; write any other as a formula"
                 raise UnsupportedError(f"the function '{function.name}' is not defined", remedy)
-            name = _unused(f"{function.name}_t", taken) if function.name in taken else function.name
+            name = unused_name(f"{function.name}_t", taken) if function.name in taken else function.name
             if name != function.name:
                 self.notes.append(f"{function.name} is both a symbol and a function of time, which is named {name}.")
             taken.add(name)
@@ -176,7 +171,7 @@ class _Builder(Vectors):
             (stem for stem in ("y", "h") if not any(name.rstrip("0123456789") == stem != name for name in taken)),
             "output",
         )
-        return [_unused(f"{stem}{place}", taken) for place in range(1, len(self.outputs) + 1)]
+        return [unused_name(f"{stem}{place}", taken) for place in range(1, len(self.outputs) + 1)]
 
     def nominal(self, states: Sequence[str]) -> dict[str, float]:
         """Return the numbers in `ics`, flagged or not."""

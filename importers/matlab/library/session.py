@@ -22,6 +22,7 @@ OUTSIDE = frozenset(
     | {"fopen", "fwrite", "delete", "mkdir", "rmdir", "copyfile", "movefile", "diary", "writematrix", "writetable"}
     | {"csvwrite", "dlmwrite", "xlswrite", "getenv", "setenv", "input", "keyboard", "exit", "quit"}
 )
+_EVAL = "eval"  # the subject of an error that already quotes the innermost text
 
 
 class ScriptError(ModelError):
@@ -158,6 +159,6 @@ def run_text(call: Call, code: Array) -> Sequence[Array]:
                 return call.run.values(body[0].value, call.wanted)
             call.run.execute(body)
     except ModelError as error:
-        cause = error.cause if error.cause.startswith("in eval") else f"in eval of {text[:60]!r}, {error.cause}"
-        raise type(error)(cause, error.remedy) from None
+        cause = error.cause if error.subject == _EVAL else f"in eval of {text[:60]!r}, {error.cause}"
+        raise type(error)(cause, error.remedy).about(_EVAL) from None
     return ()
