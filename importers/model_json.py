@@ -11,13 +11,14 @@ from typing import Any
 
 from sympy import Expr
 
-from ..models import Event, Experiment, Model, ModelError, SteadyState, limits
+from ..models import Event, Experiment, Model, ModelError, ModelWarning, SteadyState, limits
 from ..models.errors import suggest
 from .source import decode
 from .text.grammar import Parser
 from .text.scope import resolver
 
-_KINDS = {str: "a string", list: "a list", dict: "an object", bool: "true or false", float: "a finite number"}
+_KINDS = {str: "a string", list: "a list", dict: "an object", bool: "true or false"}
+_KINDS |= {float: "a finite number", int: "a whole number"}
 _REQUIRED: Any = object()
 
 
@@ -146,6 +147,10 @@ def _model(top: _Record, name: str) -> Model:
         "outputs_assumed": top.get("outputs_assumed", bool, False),
         "source": top.get("source", str, ""),
         "notes": top.strings("notes"),
+        "warnings": [_warning(record) for record in top.records("warnings")],
+        "title": top.get("title", str, ""),
+        "latex_names": top.mapping("latex_names", str),
+        "functions": read.each(top.named("functions")),
     }
     for record in (top, *states.values()):
         record.refuse_others()
@@ -154,13 +159,21 @@ def _model(top: _Record, name: str) -> Model:
     )
 
 
+def _warning(record: _Record) -> ModelWarning:
+    return ModelWarning(line=record.get("line", int, None), message=record.get("message", str))
+
+
 def _event(record: _Record, read: _Expressions) -> Event:
-    name, delay = record.get("name", str), record.get("delay", str, None)
+    name, delay, priority = record.get("name", str), record.get("delay", str, None), record.get("priority", str, None)
     event = Event(
         name=name,
         trigger=read.one(record.get("trigger", str), name),
         assignments=read.of(record, "assignments"),
         delay=None if delay is None else read.one(delay, name),
+        priority=None if priority is None else read.one(priority, name),
+        persistent=record.get("persistent", bool, True),
+        initial_value=record.get("initial_value", bool, False),
+        values_from_trigger_time=record.get("values_from_trigger_time", bool, True),
     )
     record.refuse_others()
     return event
@@ -177,13 +190,17 @@ def _experiment(record: _Record, read: _Expressions) -> Experiment:
         degrees={name: _degree(name, degree) for name, degree in record.get("degrees", dict, {}).items()},
         steady_state=None if rest is None else _steady_state(_Record(rest, "a steady state"), read),
         duration=record.get("duration", float, None),
+        events=tuple(_event(event, read) for event in record.records("events")),
+        start_time=read.one(record.get("start_time", str, "0"), "start_time"),
+        final_outputs=read.each(record.named("final_outputs")),
     )
     record.refuse_others()
     return experiment
 
 
 def _steady_state(record: _Record, read: _Expressions) -> SteadyState:
-    rest = SteadyState(values=read.of(record, "values"), starts=read.of(record, "starts"))
+    events = record.get("events", bool, False)
+    rest = SteadyState(values=read.of(record, "values"), starts=read.of(record, "starts"), events=events)
     record.refuse_others()
     return rest
 

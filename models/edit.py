@@ -12,7 +12,7 @@ from typing import TypeVar
 from sympy import Expr, Symbol
 
 from .errors import ModelError, UsageError, suggest
-from .model import Experiment, Model
+from .model import Event, Experiment, Model, ModelWarning
 from .numeric import Evaluator
 
 V = TypeVar("V")
@@ -70,12 +70,17 @@ def with_notes(model: Model, *notes: str) -> Model:
     return replace(model, notes=(*model.notes, *notes)) if notes else model
 
 
+def with_warnings(model: Model, *warnings: ModelWarning) -> Model:
+    return replace(model, warnings=(*model.warnings, *warnings)) if warnings else model
+
+
 def with_roles(model: Model, roles: Mapping[str, str]) -> Model:
     """Give each name a role out of ROLES. A new name is added, and a state or definition loses its equation."""
     lists = {role: [name for name in getattr(model, role) if roles.get(name, role) == role] for role in ROLES}
     for role, names in lists.items():
         lists[role] = list(dict.fromkeys([*names, *(name for name, its in roles.items() if its == role)]))
     states = [name for name in roles if name in model.rates]
+    unassigned = [*states, *(name for name, role in roles.items() if role in ("inputs", "unknown_inputs"))]
     value = Evaluator(model.nominal, model.definitions)
     values = {name: value(Symbol(name)) for name in roles if name in model.definitions}
     return replace(
@@ -90,16 +95,21 @@ def with_roles(model: Model, roles: Mapping[str, str]) -> Model:
         starts=_without(model.starts, states),
         file_starts=_without(model.file_starts, states),
         nominal={**{name: number for name, number in values.items() if math.isfinite(number)}, **model.nominal},
-        events=tuple(replace(event, assignments=_without(event.assignments, states)) for event in model.events),
-        experiments=tuple(_with_roles(_without_starts(each, states), roles) for each in model.experiments),
+        events=_without_assignments(model.events, unassigned),
+        experiments=tuple(_with_roles(_without_starts(each, states), roles, unassigned) for each in model.experiments),
         notes=(*model.notes, *filter(None, (_role_note(model, name, role) for name, role in roles.items()))),
     )
 
 
-def _with_roles(experiment: Experiment, roles: Mapping[str, str]) -> Experiment:
+def _with_roles(experiment: Experiment, roles: Mapping[str, str], unassigned: Collection[str]) -> Experiment:
     own = tuple(name for name in experiment.own_parameters if roles.get(name, "parameters") == "parameters")
     constant = [name for name, role in roles.items() if role in ("parameters", "constants")]
-    return replace(experiment, own_parameters=own, degrees=_without(experiment.degrees, constant))
+    events = _without_assignments(experiment.events, unassigned)
+    return replace(experiment, own_parameters=own, degrees=_without(experiment.degrees, constant), events=events)
+
+
+def _without_assignments(events: Iterable[Event], names: Collection[str]) -> tuple[Event, ...]:
+    return tuple(replace(event, assignments=_without(event.assignments, names)) for event in events)
 
 
 def _role_note(model: Model, name: str, role: str) -> str | None:
@@ -112,7 +122,7 @@ def _role_note(model: Model, name: str, role: str) -> str | None:
 
 def with_outputs(model: Model, outputs: Mapping[str, Expr]) -> Model:
     """Measure these in every experiment, and nothing else."""
-    experiments = tuple(replace(experiment, outputs=None) for experiment in model.experiments)
+    experiments = tuple(replace(experiment, outputs=None, final_outputs={}) for experiment in model.experiments)
     return replace(model, outputs=outputs, outputs_assumed=False, experiments=experiments)
 
 

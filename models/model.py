@@ -3,25 +3,45 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from sympy import Expr
+from sympy import Expr, S
 
 from .frozen import freeze_fields
 from .validation import ordered_definitions, validate
 
 
 @dataclass(frozen=True, kw_only=True)
+class ModelWarning:
+    """Something in a model's file that was read, but is probably not what its author meant."""
+
+    line: int | None = None
+    message: str  # whole sentences, without "Warning:" or the line
+
+
+@dataclass(frozen=True, kw_only=True)
 class Event:
-    """A jump of states or parameters when a condition turns true. Kept for conversion; not used in the rank."""
+    """A jump of states, parameters or constants, all at once, each time that a condition turns true, as in SBML.
+
+    Of the events that are due at one instant the one of highest priority goes first, and otherwise the first listed.
+    Triggers and priorities are evaluated anew after each.
+    """
 
     name: str
     trigger: Expr
     assignments: Mapping[str, Expr] = field(default_factory=dict)
-    delay: Expr | None = None
+    delay: Expr | None = None  # evaluated when the trigger turns true
+    priority: Expr | None = None
+    persistent: bool = True  # False: it is called off if the trigger turns false before it is executed
+    initial_value: bool = False  # of the trigger just before the start; False: it fires if it holds at the start
+    values_from_trigger_time: bool = True  # False: the assignments are evaluated when it is executed
 
     def __post_init__(self) -> None:
         freeze_fields(self)
+
+    def expressions(self) -> Iterator[Expr]:
+        yield from (each for each in (self.trigger, self.delay, self.priority) if each is not None)
+        yield from self.assignments.values()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,10 +49,12 @@ class SteadyState:
     """The conditions under which a system comes to rest before an experiment begins.
 
     An input without a value here is held at the value that it has when the experiment begins.
+    Time is held at the experiment's start time.
     """
 
     values: Mapping[str, Expr] = field(default_factory=dict)  # as in Experiment, but for the resting period alone
     starts: Mapping[str, Expr] = field(default_factory=dict)  # over the model's; they fix the conserved totals
+    events: bool = False  # the model's events are active, and their triggers keep their state into the experiment
 
     def __post_init__(self) -> None:
         freeze_fields(self)
@@ -44,6 +66,8 @@ class Experiment:
 
     `values` replaces parameters, constants or inputs by numbers or by formulas, which may switch with time.
     All replacements are made at once, so a formula's own symbols are not replaced again.
+    For a name that an event assigns, it is the value until then.
+    Its own `events` that are due at an instant are executed, in their order, before the model's triggers are evaluated.
     `starts` go over the model's or, after a steady state, reset states to other values than their resting ones.
     A degree is the highest non-zero derivative of an input, `math.inf` for none, and goes over the settings.
     """
@@ -55,10 +79,20 @@ class Experiment:
     own_parameters: tuple[str, ...] = ()  # have a value of their own here, and are named like states: k_exp2
     degrees: Mapping[str, float] = field(default_factory=dict)  # by known or unknown input
     steady_state: SteadyState | None = None
-    duration: float | None = None  # switches after this time are not seen
+    duration: float | None = None  # the time at which it ends; events at that time fire, and the outputs are read after
+    events: tuple[Event, ...] = ()
+    start_time: Expr = S.Zero  # a number
+    final_outputs: Mapping[str, Expr] = field(default_factory=dict)  # read once, in the steady state that it ends in
 
     def __post_init__(self) -> None:
         freeze_fields(self)
+
+    def expressions(self) -> Iterator[tuple[str, Expr]]:
+        """Yield every expression, with the name that it belongs to."""
+        rest = self.steady_state or SteadyState()
+        for part in (self.outputs or {}, self.final_outputs, self.starts, self.values, rest.values, rest.starts):
+            yield from part.items()
+        yield from ((event.name, expression) for event in self.events for expression in event.expressions())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,11 +122,29 @@ class Model:
     outputs_assumed: bool = False  # the file names no outputs, so every state is taken as measured
     source: str = ""  # the publication or database entry to credit
     notes: tuple[str, ...] = ()  # the importer's assumptions, as sentences; every report repeats them
+    warnings: tuple[ModelWarning, ...] = ()
+    title: str = ""  # for headings, where `name` is only an id
+    latex_names: Mapping[str, str] = field(default_factory=dict)  # math mode, without the dollars
+    functions: Mapping[str, Expr] = field(default_factory=dict)  # of the unknowns; the file asks for a verdict on each
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "definitions", ordered_definitions(self.definitions))
         freeze_fields(self)
+        self._drop_impossible_assignments()
         validate(self)
+
+    def _drop_impossible_assignments(self) -> None:
+        """Leave out, with a warning, what the model's events assign to names that cannot jump."""
+        can_jump = {*self.rates, *self.parameters, *self.constants}
+        events, warnings = list(self.events), list(self.warnings)
+        for index, event in enumerate(events):
+            for name in (name for name in event.assignments if name not in can_jump):
+                kept = {other: value for other, value in events[index].assignments.items() if other != name}
+                events[index] = replace(event, assignments=kept)
+                cause = f"The event {event.name} assigns {name}, which is not a state, parameter or constant"
+                warnings.append(ModelWarning(message=f"{cause}, so that assignment was left out."))
+        object.__setattr__(self, "events", tuple(events))
+        object.__setattr__(self, "warnings", tuple(warnings))
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -105,12 +157,8 @@ class Model:
 
     def expressions(self) -> Iterator[tuple[str, Expr]]:
         """Yield every expression, with the name that it belongs to."""
-        for part in (self.definitions, self.rates, self.outputs, self.starts, self.file_starts):
+        for part in (self.definitions, self.rates, self.outputs, self.starts, self.file_starts, self.functions):
             yield from part.items()
-        for event in self.events:
-            timing = [event.trigger] if event.delay is None else [event.trigger, event.delay]
-            yield from ((event.name, expression) for expression in (*timing, *event.assignments.values()))
+        yield from ((event.name, expression) for event in self.events for expression in event.expressions())
         for experiment in self.experiments:
-            rest = experiment.steady_state or SteadyState()
-            for part in (experiment.outputs or {}, experiment.starts, experiment.values, rest.values, rest.starts):
-                yield from part.items()
+            yield from experiment.expressions()

@@ -53,7 +53,7 @@ def validate(model: Model) -> None:
 
 
 def _check_names(model: Model) -> None:
-    for name in (*model.names, *model.outputs):
+    for name in (*model.names, *model.outputs, *model.functions):
         if not isinstance(name, str) or not name:
             raise ModelError(f"{name!r} is not a name", "Use a non-empty string")
     for name, count in Counter(model.names).items():
@@ -96,3 +96,11 @@ def _check_experiment(model: Model, experiment: Experiment) -> None:
         _check_keys(period.values, settable, "is given a value but is not a parameter, constant or input")
     _check_keys(experiment.own_parameters, set(model.parameters), "is specific to an experiment but is not a parameter")
     _check_keys(experiment.degrees, inputs, "has a derivative limit but is not an input")
+    can_jump = {*model.rates, *model.parameters, *model.constants}
+    for event in experiment.events:
+        _check_keys(event.assignments, can_jump, "is assigned by an event but is not a state, parameter or constant")
+    start = experiment.start_time
+    if not isinstance(start, Expr) or not start.is_Rational:
+        raise ModelError(f"the start time {start} is not an exact number", "Give one such as sympy.Rational(1, 2)")
+    if start and experiment.duration is not None and experiment.duration < float(start):
+        raise ModelError(f"an experiment ends at {experiment.duration:g}, before it starts", "Correct one of the times")

@@ -8,7 +8,7 @@ from typing import Any
 
 from sympy import Expr
 
-from ...models import Event, Experiment, Model
+from ...models import Event, Experiment, Model, SteadyState
 from .text_notation import ModelNotation
 
 
@@ -41,6 +41,10 @@ def model_to_dict(model: Model) -> dict[str, Any]:
         outputs_assumed=model.outputs_assumed,
         source=model.source,
         notes=list(model.notes),
+        warnings=[{"line": warning.line, "message": warning.message} for warning in model.warnings],
+        title=model.title,
+        latex_names=dict(model.latex_names),
+        functions=_named(model.functions, notation),
     )
 
 
@@ -62,11 +66,13 @@ def _event(event: Event, notation: ModelNotation) -> dict[str, Any]:
         "trigger": notation(event.trigger),
         "delay": None if event.delay is None else notation(event.delay),
         "assignments": _texts(event.assignments, notation),
+        **_present(priority=None if event.priority is None else notation(event.priority)),
+        **_present(initial_value=event.initial_value),
+        **{flag: False for flag in ("persistent", "values_from_trigger_time") if not getattr(event, flag)},
     }
 
 
 def _experiment(experiment: Experiment, notation: ModelNotation) -> dict[str, Any]:
-    rest = experiment.steady_state
     return {
         "name": experiment.name,
         "outputs": None if experiment.outputs is None else _named(experiment.outputs, notation),
@@ -74,6 +80,15 @@ def _experiment(experiment: Experiment, notation: ModelNotation) -> dict[str, An
         "values": _texts(experiment.values, notation),
         "own_parameters": list(experiment.own_parameters),
         "degrees": {name: None if math.isinf(degree) else degree for name, degree in experiment.degrees.items()},
-        "steady_state": rest and {"values": _texts(rest.values, notation), "starts": _texts(rest.starts, notation)},
+        "steady_state": experiment.steady_state and _steady_state(experiment.steady_state, notation),
         "duration": None if experiment.duration == math.inf else experiment.duration,
-    }
+    } | _present(
+        events=[_event(event, notation) for event in experiment.events],
+        start_time=notation(experiment.start_time) if experiment.start_time else None,
+        final_outputs=_named(experiment.final_outputs, notation),
+    )
+
+
+def _steady_state(rest: SteadyState, notation: ModelNotation) -> dict[str, Any]:
+    settings = {"values": _texts(rest.values, notation), "starts": _texts(rest.starts, notation)}
+    return settings | _present(events=rest.events)
