@@ -1,6 +1,6 @@
 """The text format: see docs/text-format.md."""
 
+from ..expressions import parse_expression
 from .reader import parse_model
-from .scope import parse_expression
 
 __all__ = ["parse_expression", "parse_model"]

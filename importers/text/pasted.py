@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from ...models import ModelError
-from .statements import is_declaration
+from .statements import heading_of
 
 _OPENING = re.compile(r"\s*(?:\w+\s*=\s*)?(?:\w+\.)?@ODEmodel\s*\(|\s*\w+\s*:=\s*\[(?=\s*(?:$|#|diff\b))")
 _HARMLESS = re.compile(r"[\s;:]*(?:#.*|(?:using|import|read|with|restart)\b.*)?")
@@ -20,7 +20,7 @@ def unwrap(lines: list[str]) -> tuple[list[str], list[str]]:
     if others:
         raise ModelError("the script has a second model", "Keep one model in each file", line=others[0] + 1)
     inside = _inside([lines[first][openings[first].end() :], *lines[first + 1 :]], first)
-    kept = [line if is_declaration(line) and not re.match(r"[^:]*\(", line) else "" for line in lines]
+    kept = [line if heading_of(line) and not re.match(r"[^:]*\(", line) else "" for line in lines]
     kept = ["" if _HARMLESS.fullmatch(line) else line for line in kept]
     kept[first : first + len(inside)] = inside
     outside = [index for index in range(len(lines)) if not first <= index < first + len(inside)]

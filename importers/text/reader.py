@@ -14,11 +14,9 @@ from ...models.errors import suggest
 from ...models.expressions import names_in
 from ...models.numeric import Evaluator
 from .. import WARNING
+from ..expressions import END, FUNCTIONS, Parser, Tokens, is_name, resolver, shown, unquote
 from .doubts import doubtful
-from .grammar import Parser, signals
-from .lexer import END, Tokens, is_name, shown
 from .pasted import unwrap
-from .scope import resolver
 from .statements import Equation, Statement, equations, list_items, split
 
 _ROLES = {
@@ -153,8 +151,11 @@ class _Reader:
 
     def _signals(self) -> Iterator[tuple[str, int | None]]:
         """Yield the names that are written as u(t) on a right side."""
-        for equation in self._equations:
-            yield from signals(equation.right, self._time)
+        of_time = ["(", self._time, ")"]
+        for tokens in (equation.right for equation in self._equations if self._time in equation.right.items):
+            for index, name in enumerate(tokens.items[tokens.position : -4], tokens.position):
+                if tokens.items[index + 1 : index + 4] == of_time and is_name(name) and name not in FUNCTIONS:
+                    yield unquote(name), tokens.lines[index] if tokens.lines else None
 
     def _new_parameter(self, name: str) -> Expr:
         if name not in self._roles:

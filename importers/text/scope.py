@@ -1,40 +1,7 @@
-"""What the names in an expression stand for."""
+from ..expressions import parse_expression, resolver
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterable
-
-import sympy
-from sympy import Expr, Symbol
-
-from ...models import TIME, Model, ModelError
-from ...models.errors import suggest
-from .grammar import Parser
-from .lexer import shown
+__all__ = ["parse_expression", "resolver", "varying_names"]
 
 
-def resolver(names: Iterable[str], time: str, otherwise: Callable[[str], Expr] | None = None) -> Callable[[str], Expr]:
-    """Return the meaning of names: a declared one is a symbol, else time or pi, else whatever `otherwise` says."""
-    declared = dict.fromkeys(names)
-
-    def resolve(name: str) -> Expr:
-        if name in declared:
-            return Symbol(name)
-        if name in (time, "pi"):
-            return TIME if name == time else sympy.pi
-        if otherwise is None:
-            remedy = suggest(name, declared, "Declare it, or correct the spelling")
-            raise ModelError(f"{shown(name)} is not declared", remedy)
-        return otherwise(name)
-
-    return resolve
-
-
-def varying_names(model: Model) -> set[str]:
-    """Return the names that may be written with `(t)`."""
+def varying_names(model):  # noqa: ANN001, ANN201
     return {*model.rates, *model.inputs, *model.unknown_inputs, *model.definitions}
-
-
-def parse_expression(text: str, model: Model) -> Expr:
-    """Return an expression in a model's names."""
-    return Parser(resolver(model.names, "t"), varying=varying_names(model)).parse(text)

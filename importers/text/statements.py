@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from ...models import ModelError
 from ...models.errors import suggest
-from .lexer import END, QUOTED, Tokens, is_name, is_number, plain, shown, tokenize, unquote
+from ..expressions import END, QUOTED, Tokens, is_name, is_number, plain, shown, tokenize, unquote
 
 _SPELLINGS = {
     "parameters": ("parameter", "params", "unknown", "unknowns", "unknown parameters"),
@@ -65,7 +65,7 @@ def split(lines: list[str]) -> list[Statement]:
     for number, line in enumerate(lines, 1):
         try:
             indent = len(line) - len(line.lstrip())
-            if heading := is_declaration(line):
+            if heading := heading_of(line):
                 statements.append(_declaration(heading[1], heading[2], number))
                 statements[-1].indent = indent
             elif items := tokenize(line):
@@ -83,7 +83,7 @@ def split(lines: list[str]) -> list[Statement]:
     return statements
 
 
-def is_declaration(line: str) -> re.Match[str] | None:
+def heading_of(line: str) -> re.Match[str] | None:
     return _HEADING.match(line) if ":" in line or "：" in line else None
 
 

@@ -5,7 +5,7 @@ import sympy
 from sympy import Rational, symbols
 
 import odescope
-from odescope.importers.text import parse_expression
+from odescope.importers.expressions import parse_expression
 from odescope.models import TIME, ModelError, UnsupportedError
 from odescope.models.expressions import Absolute, AllOf, Cases, Greater, Least, Less
 

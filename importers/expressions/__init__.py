@@ -1,0 +1,35 @@
+"""The one grammar of formulas, which every importer shares. Import from here, not from the modules behind it.
+
+`Parser` turns text into a model's expressions, in a `Dialect`. A reader of trees, such as MathML or SymPy's, builds
+the same expressions with `Arithmetic`, `call` and `raised`. A reader of statements takes them apart as `Tokens`.
+"""
+
+from .arithmetic import Arithmetic, Factors
+from .functions import FUNCTIONS, call, raised
+from .grammar import PETAB, TEXT, Dialect, Parser
+from .lexer import END, QUOTED, Tokens, is_name, is_number, plain, shown, tokenize, unquote
+from .scope import model_parser, parse_expression, resolver
+
+__all__ = [
+    "END",
+    "FUNCTIONS",
+    "PETAB",
+    "QUOTED",
+    "TEXT",
+    "Arithmetic",
+    "Dialect",
+    "Factors",
+    "Parser",
+    "Tokens",
+    "call",
+    "is_name",
+    "is_number",
+    "model_parser",
+    "parse_expression",
+    "plain",
+    "raised",
+    "resolver",
+    "shown",
+    "tokenize",
+    "unquote",
+]

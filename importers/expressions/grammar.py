@@ -1,0 +1,216 @@
+"""Expressions, by recursive descent.
+
+expression = comparison {("&&" | "||") comparison}
+comparison = sum {("<" | "<=" | ">" | ">=" | "==" | "!=") sum}
+sum        = product {("+" | "-") product}
+product    = factor {("*" | "/") factor}
+factor     = {"+" | "-"} ("!" factor | atom [("^" | "**") factor])
+atom       = number | name | name "(" expression {"," expression} ")" | "(" expression ")"
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import sympy
+from sympy import Expr, S
+
+from ...models import ModelError, OdescopeError, UnsupportedError, limits
+from ...models.errors import suggest
+from ...models.expressions import COMPARISONS, AllOf, AnyOf, Negation, number
+from .arithmetic import Arithmetic, Factors
+from .functions import FUNCTIONS, call, raised
+from .lexer import END, Tokens, is_name, is_number, shown, tokenize, unquote
+
+_COMPARISONS = {kind.notation: kind for kind in COMPARISONS}
+_CONNECTIVES = {"&&": AllOf, "||": AnyOf}
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """What a language defines, of the forms that languages disagree on. A form that it does not define is refused."""
+
+    logic: bool = False  # a && b, a || b and !a; the first two bind alike
+    chains: bool = False  # a < b < c is (a < b) < c
+    towers: bool = False  # a^b^c is a^(b^c)
+    log_base: bool = False  # log(x, base)
+    any_case: bool = False  # Exp(x) is exp(x)
+    signals: bool = True  # x(t) is x
+
+
+TEXT = Dialect()
+PETAB = Dialect(logic=True, chains=True, towers=True, log_base=True, any_case=True, signals=False)
+
+
+class Parser:
+    """Reads expressions. `resolve` gives the meaning of a name; `signal` that of a name written with `(t)`.
+
+    `varying` are the names that depend on time, so that `csc(t)` can be a state and not a cosecant.
+    """
+
+    def __init__(
+        self,
+        resolve: Callable[[str], Expr],
+        signal: Callable[[str], Expr] | None = None,
+        varying: Collection[str] = (),
+        time: str = "t",
+        dialect: Dialect = TEXT,
+    ) -> None:
+        self._dialect = dialect
+        self._resolve, self._signal, self._varying, self._time = resolve, signal or resolve, varying, time
+        self._atoms: dict[str, Expr] = {}
+        self._arithmetic = Arithmetic()
+        self._tokens, self._depth, self._in_start = Tokens([]), 0, False
+
+    def parse(self, text: str, *, start: bool = False) -> Expr:
+        """Return the expression that is the whole of a text."""
+        tokens = Tokens([token for line in text.splitlines() for token in tokenize(line)])
+        expression = self.expression(tokens, start=start)
+        tokens.expect(END)
+        return expression
+
+    def expression(self, tokens: Tokens, *, start: bool = False) -> Expr:
+        """Read as far as one expression goes. In a start, `x(0)` may stand for `x`."""
+        self._tokens, self._depth, self._in_start = tokens, 0, start
+        with _placed(tokens):
+            return self._arithmetic.product(self._expression())
+
+    def _expression(self) -> Factors:
+        tokens, product, depth = self._tokens, self._arithmetic.product, self._depth
+        left = self._comparison()
+        while self._dialect.logic and (kind := _CONNECTIVES.get(tokens.peek() + tokens.peek(1))):
+            tokens.position += 1
+            self._descend()
+            left = [(kind(product(left), product(self._comparison())), 1)]
+        self._depth = depth
+        return left
+
+    def _comparison(self) -> Factors:
+        tokens, product = self._tokens, self._arithmetic.product
+        left, chained = self._sum(), False
+        while kind := _COMPARISONS.get(tokens.items[tokens.position]):
+            if chained and not self._dialect.chains:
+                raise ModelError("comparisons are chained", "Write and(a < b, b < c)")
+            self._descend(chained)
+            left, chained = [(kind(product(left), product(self._sum())), 1)], True
+        return left
+
+    def _sum(self) -> Factors:
+        tokens = self._tokens
+        terms = [self._product()]
+        while tokens.items[tokens.position] in ("+", "-"):
+            terms.append(self._product())  # which takes the sign as its own
+        return terms[0] if len(terms) == 1 else [(self._arithmetic.sum(terms), 1)]
+
+    def _product(self) -> Factors:
+        tokens = self._tokens
+        factors = self._factor()
+        while (operator := tokens.items[tokens.position]) in ("*", "/") or (operator == "//" and self._is_ratio()):
+            tokens.position += 1
+            factors += self._factor() if operator == "*" else self._arithmetic.reciprocal(self._factor())
+        return factors
+
+    def _is_ratio(self) -> bool:
+        """Julia's 1//3, but not a comment in the style of C."""
+        return self._tokens.peek(-1).isdigit() and self._tokens.peek(1).isdigit() and self._tokens.peek(-2) != "/"
+
+    def _factor(self, is_exponent: bool = False) -> Factors:
+        tokens, product, depth = self._tokens, self._arithmetic.product, self._depth
+        sign = self._signs()
+        if self._dialect.logic and tokens.peek() == "!":
+            self._descend()
+            factors = [(Negation(product(self._factor())), 1)]
+        else:
+            factors = self._atom()
+        if tokens.items[tokens.position] in ("^", "**"):
+            if is_exponent and not self._dialect.towers:
+                raise ModelError("a^b^c is ambiguous", "Add parentheses: (a^b)^c or a^(b^c)")
+            self._descend(is_exponent)
+            factors = [(raised(product(factors), product(self._factor(is_exponent=True))), 1)]
+        self._depth = depth
+        return sign + factors if sign else factors
+
+    def _signs(self) -> Factors:
+        tokens, negative = self._tokens, False
+        while (sign := tokens.items[tokens.position]) in ("+", "-"):
+            negative ^= sign == "-"
+            self._descend(self._dialect.logic)  # signs nest where a ! may stand between them
+        return [(S.NegativeOne, 1)] if negative else []
+
+    def _atom(self) -> Factors:
+        tokens = self._tokens
+        token = tokens.items[tokens.position]
+        if token == "(":
+            self._descend()
+            factors = self._expression()
+            self._close()
+            return factors
+        if token != END and tokens.items[tokens.position + 1] == "(" and is_name(token):
+            return [(self._call(), 1)]
+        atom = self._atoms.get(token)
+        if atom is None:
+            if not (is_name(token) or is_number(token)):
+                raise tokens.unexpected("a number, a name or '('")
+            atom = self._atoms[token] = number(token) if is_number(token) else self._resolve(unquote(token))
+        tokens.position += 1
+        return [(atom, 1)]
+
+    def _call(self) -> Expr:
+        tokens = self._tokens
+        name = tokens.name()
+        if self._dialect.any_case and name.lower() in FUNCTIONS:
+            name = name.lower()
+        if self._dialect.signals and (name in self._varying or name not in FUNCTIONS):
+            if tokens.accept("(", self._time, ")") or tokens.accept("(", "t", ")"):
+                return self._signal(name)
+            if self._in_start and name in self._varying and tokens.accept("(", "0", ")"):
+                return self._resolve(name)
+        if name not in FUNCTIONS:
+            raise self._not_a_function(name)
+        self._descend()
+        arguments = [self._arithmetic.product(self._expression())]
+        while tokens.accept(","):
+            arguments.append(self._arithmetic.product(self._expression()))
+        self._close()
+        if name == "log" and len(arguments) == 2 and self._dialect.log_base:
+            return call(name, arguments[:1]) * raised(call(name, arguments[1:]), S.NegativeOne)
+        return call(name, arguments)
+
+    def _not_a_function(self, name: str) -> ModelError:
+        tokens = self._tokens
+        if name == "delay" or (name in self._varying and (tokens.peek(1), tokens.peek(2)) == (self._time, "-")):
+            return UnsupportedError(f"{shown(name)} has a delay", "Replace the delay by a chain of states")
+        if name in self._varying and (tokens.peek(1), tokens.peek(2)) == ("0", ")"):
+            return ModelError(f"{name}(0) can only stand in a start", f"Use a parameter, and set {name}(0) to it")
+        product = f"Write {name}*(...) for a product"
+        remedy = product if name in self._varying or len(name) < 3 else suggest(name, FUNCTIONS, product)
+        return ModelError(f"{shown(name)} is not a function", remedy)
+
+    def _descend(self, levels: int = 1) -> None:
+        """Move past a bracket or an operator that nests the expression deeper."""
+        self._tokens.position += 1
+        self._depth += levels
+        if self._depth > limits.NESTING:
+            raise ModelError(f"the expression is nested more than {limits.NESTING} deep", "Split it into definitions")
+
+    def _close(self) -> None:
+        if self._tokens.items[self._tokens.position] != ")":
+            raise self._tokens.unexpected("')'")
+        self._tokens.position += 1
+        self._depth -= 1
+
+
+@contextmanager
+def _placed(tokens: Tokens) -> Iterator[None]:
+    """Give the line that was being read to an error without one."""
+    try:
+        yield
+    except OdescopeError as error:
+        error.line = error.line or tokens.line
+        raise
+    except RecursionError:
+        raise tokens.error("the expression is nested too deeply", "Split it into definitions") from None
+    except (ArithmeticError, TypeError, ValueError, sympy.PoleError):  # SymPy's complaints about its arguments
+        raise tokens.error("the expression has an undefined value", "Correct it") from None
