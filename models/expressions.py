@@ -179,3 +179,12 @@ def check_node(node: Expr) -> None:
         raise ModelError("there is a root or logarithm of a negative number", "Correct its sign")
     elif node not in (sympy.pi, sympy.E):
         raise ModelError(f"'{type(node).__name__}' is not supported", "Write it with elementary functions")
+
+
+def partial_factors(node: Expr, index: int) -> tuple[Expr, ...]:
+    """Return the factors of a smooth node's derivative with respect to one of its arguments."""
+    if node.is_Add or node.is_Mul:
+        return () if node.is_Add else node.args[:index] + node.args[index + 1 :]
+    if node.is_Pow:
+        return (node, sympy.log(node.base)) if index else (node.exp, power(node.base, node.exp - 1))
+    return (node.fdiff(index + 1),)

@@ -1,0 +1,49 @@
+"""What callers pass, and how a message names an option: as an argument in Python, as a flag on the command line."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from contextvars import ContextVar
+from typing import Any
+
+import sympy
+from sympy.core.function import AppliedUndef, UndefinedFunction
+
+from .errors import ModelError
+
+on_command_line: ContextVar[bool] = ContextVar("on_command_line", default=False)
+_SINGULAR = {"inputs": "input", "unknown_inputs": "unknown_input", "starts": "start", "functions": "function"}
+
+
+def option(keyword: str, value: object = None) -> str:
+    """Return `measure` or `measure='x'`; on the command line, `--measure` or `--measure x`."""
+    if not on_command_line.get():
+        return keyword if value is None else f"{keyword}={value!r}"
+    flag = "--" + _SINGULAR.get(keyword, keyword).replace("_", "-")
+    return flag if value is None or value is True else f"{flag} {value}"
+
+
+def name_of(symbol: Any) -> str:
+    """Return the name that a string, a symbol, x[1], x(t) or the first derivative of x(t) gives."""
+    if isinstance(symbol, sympy.Derivative) and symbol.derivative_count == 1:
+        symbol = symbol.expr
+    if isinstance(symbol, sympy.Dummy):
+        raise ModelError(f"the dummy symbol {symbol} has no name of its own", "Use sympy.Symbol")
+    if isinstance(symbol, sympy.Symbol | AppliedUndef | sympy.Indexed | UndefinedFunction):
+        return str(symbol.name)
+    if not isinstance(symbol, str):
+        raise ModelError(f"{symbol!r} is not a name", "Give a string, a symbol or a function such as x(t)")
+    return symbol
+
+
+def several(values: Any) -> list[Any]:
+    """Return the items of a collection or a SymPy matrix, or else the one value given."""
+    is_collection = isinstance(values, Iterable) and not isinstance(values, str | bytes | sympy.Basic)
+    return list(values) if is_collection or isinstance(values, sympy.MatrixBase) else [values] * (values is not None)
+
+
+def pairs(values: Any) -> list[tuple[str | None, Any]]:
+    """Return the names and values of a mapping, or the items of anything else without names."""
+    if isinstance(values, Mapping):
+        return [(name_of(key), value) for key, value in values.items()]
+    return [(None, value) for value in several(values)]

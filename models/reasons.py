@@ -1,0 +1,86 @@
+"""Why a run stopped, what a verdict rests on, and what is doubtful in a file: each a typed value, worded here alone.
+
+Calling a member fills in its words. The result is a `str`, as the public fields promise, that knows its kind.
+"""
+
+from __future__ import annotations
+
+from enum import Enum
+
+
+class Clause(str):
+    """Words for a report. Logic asks `Wording.is_in`, and never reads them."""
+
+    kinds: frozenset[Wording] = frozenset()
+
+    def after(self, earlier: str | None) -> Clause:
+        """Return both clauses as one."""
+        both = Clause(f"{earlier}; {self}" if earlier else self)
+        both.kinds = self.kinds.union(getattr(earlier, "kinds", ()))
+        return both
+
+
+class Wording(Enum):
+    def __call__(self, *facts: object) -> Clause:
+        clause = Clause(self.value.format(*facts))
+        clause.kinds = frozenset({self})
+        return clause
+
+    def is_in(self, clause: str | None) -> bool:
+        return self in getattr(clause, "kinds", ())
+
+
+class Stop(Wording):
+    """What cut a run short."""
+
+    TIME_LIMIT = "the time limit of {:g} s was reached"
+    ORDER_LIMIT = "the order limit of {} was reached"
+    INTERRUPTED = "the analysis was interrupted"
+    SEARCH_INTERRUPTED = "it was interrupted"
+    CANCELLED = "the analysis was cancelled"
+    LONG_DELAY = "an effect is delayed beyond order {}"
+    LIE_TOO_LARGE = "ORC-DF's Lie derivatives grew too large after stage {}"
+    STAGE_LIMIT = (
+        "ORC-DF's stage limit of {} was reached (with both known and arbitrary unknown inputs it has no stopping rule; "
+        "--max-order moves the limit)"
+    )
+
+
+class Reason(Wording):
+    """Why a variable is undetermined, or what its verdict rests on."""
+
+    PLATEAU = "the rank stays the same from order {} to order {}; a later rise is not ruled out by proof"
+    UNMOVED = "no undetermined unknown changes its course up to order {}"
+    VALUE_ONLY = "its value at one time is determined, but not its whole course"
+    SIGN_OF_ROOT = "it depends on the sign of a root that hides a square"
+    FISPO_STOOD_IN = "ORC-DF cannot use these starts or switches, and FISPO does not show it observable"
+    START_DROPPED = "the start of {} was taken as unknown and generic"
+    NO_STEADY_STATE = "it rests on a steady state that could not be solved for"
+    LATER_PHASE = "it is shown in a later phase, whose starting state and time are taken as generic"
+    LATER_COURSE = "its course in later phases is not known"
+    FIRST_PHASE_ONLY = "this holds up to the first switch in time"
+    OTHER_TIMING = "the phases between switches do not show it observable, though freely timed switches might"
+    REPLACED_AT_ONCE = "an event replaces its value at once, and events were not used"
+    WITHOUT_EVENTS = "it was not shown observable without the events, which were not used"
+    UNUSED_MAY_MOVE = "{}, which were not used, may move it by an unknown amount"
+    UNUSED_MAY_REVEAL = "{} were not used, and could reveal it"
+    ONLY_THROUGH_UNUSED = "it can reach the outputs only through {}, which were not used"
+
+
+class Doubt(str):
+    """A note of the higher severity: something in the file is probably a slip. Readers put it among a model's notes."""
+
+    PREFIX = "Warning: "
+    message: str  # a whole sentence
+    line: int | None
+
+    @classmethod
+    def of(cls, message: str, line: int | None = None) -> Doubt:
+        doubt = cls(cls.PREFIX + message)
+        doubt.message, doubt.line = message, line
+        return doubt
+
+
+def stored_note(text: str) -> str:
+    """Return a note as a model file holds it, with its severity restored."""
+    return Doubt.of(text.removeprefix(Doubt.PREFIX)) if text.startswith(Doubt.PREFIX) else text
