@@ -11,11 +11,11 @@ from typing import Any
 
 from sympy import Expr
 
-from ..models import Event, Experiment, Model, ModelError, ModelWarning, SteadyState, limits
+from ..models import Event, Experiment, Model, ModelError, SteadyState, limits
 from ..models.errors import suggest
+from ..models.reasons import Doubt, stored_note
+from .expressions import Parser, resolver
 from .source import decode
-from .text.grammar import Parser
-from .text.scope import resolver
 
 _KINDS = {str: "a string", list: "a list", dict: "an object", bool: "true or false"}
 _KINDS |= {float: "a finite number", int: "a whole number"}
@@ -146,8 +146,7 @@ def _model(top: _Record, name: str) -> Model:
         "not_analysed": top.mapping("not_analysed", str),
         "outputs_assumed": top.get("outputs_assumed", bool, False),
         "source": top.get("source", str, ""),
-        "notes": top.strings("notes"),
-        "warnings": [_warning(record) for record in top.records("warnings")],
+        "notes": _notes(top),
         "title": top.get("title", str, ""),
         "latex_names": top.mapping("latex_names", str),
         "functions": read.each(top.named("functions")),
@@ -159,8 +158,11 @@ def _model(top: _Record, name: str) -> Model:
     )
 
 
-def _warning(record: _Record) -> ModelWarning:
-    return ModelWarning(line=record.get("line", int, None), message=record.get("message", str))
+def _notes(top: _Record) -> tuple[str, ...]:
+    """The warnings are among the notes, and are listed again with their lines."""
+    doubts = [Doubt.of(each.get("message", str), each.get("line", int, None)) for each in top.records("warnings")]
+    notes = {note: stored_note(note) for note in top.strings("notes")} | {doubt: doubt for doubt in doubts}
+    return tuple(notes.values())
 
 
 def _event(record: _Record, read: _Expressions) -> Event:

@@ -3,7 +3,7 @@
 from .errors import ModelError, NotAffineError, OdescopeError, UnsupportedError, UsageError
 from .explanation import Explanation, Gain, Group, Measurements, Repair, Threshold
 from .expressions import TIME
-from .model import Event, Experiment, Model, ModelWarning, SteadyState
+from .model import Event, Experiment, Model, SteadyState
 from .result import Algorithm, Result, Role, Settings, Step, Variable, Verdict
 
 __all__ = [
@@ -17,7 +17,6 @@ __all__ = [
     "Measurements",
     "Model",
     "ModelError",
-    "ModelWarning",
     "NotAffineError",
     "OdescopeError",
     "Repair",

@@ -12,7 +12,7 @@ from typing import TypeVar
 from sympy import Expr, Symbol
 
 from .errors import ModelError, UsageError, suggest
-from .model import Event, Experiment, Model, ModelWarning
+from .model import Event, Experiment, Model
 from .numeric import Evaluator
 
 V = TypeVar("V")
@@ -68,10 +68,6 @@ def named_outputs(outputs: list[tuple[str | None, Expr]], taken: Iterable[str]) 
 
 def with_notes(model: Model, *notes: str) -> Model:
     return replace(model, notes=(*model.notes, *notes)) if notes else model
-
-
-def with_warnings(model: Model, *warnings: ModelWarning) -> Model:
-    return replace(model, warnings=(*model.warnings, *warnings)) if warnings else model
 
 
 def with_roles(model: Model, roles: Mapping[str, str]) -> Model:

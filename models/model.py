@@ -8,15 +8,8 @@ from dataclasses import dataclass, field, replace
 from sympy import Expr, S
 
 from .frozen import freeze_fields
+from .reasons import Doubt
 from .validation import ordered_definitions, validate
-
-
-@dataclass(frozen=True, kw_only=True)
-class ModelWarning:
-    """Something in a model's file that was read, but is probably not what its author meant."""
-
-    line: int | None = None
-    message: str  # whole sentences, without "Warning:" or the line
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,7 +115,6 @@ class Model:
     outputs_assumed: bool = False  # the file names no outputs, so every state is taken as measured
     source: str = ""  # the publication or database entry to credit
     notes: tuple[str, ...] = ()  # the importer's assumptions, as sentences; every report repeats them
-    warnings: tuple[ModelWarning, ...] = ()
     title: str = ""  # for headings, where `name` is only an id
     latex_names: Mapping[str, str] = field(default_factory=dict)  # math mode, without the dollars
     functions: Mapping[str, Expr] = field(default_factory=dict)  # of the unknowns; the file asks for a verdict on each
@@ -136,15 +128,20 @@ class Model:
     def _drop_impossible_assignments(self) -> None:
         """Leave out, with a warning, what the model's events assign to names that cannot jump."""
         can_jump = {*self.rates, *self.parameters, *self.constants}
-        events, warnings = list(self.events), list(self.warnings)
+        events, notes = list(self.events), list(self.notes)
         for index, event in enumerate(events):
             for name in (name for name in event.assignments if name not in can_jump):
                 kept = {other: value for other, value in events[index].assignments.items() if other != name}
                 events[index] = replace(event, assignments=kept)
                 cause = f"The event {event.name} assigns {name}, which is not a state, parameter or constant"
-                warnings.append(ModelWarning(message=f"{cause}, so that assignment was left out."))
+                notes.append(Doubt.of(f"{cause}, so that assignment was left out."))
         object.__setattr__(self, "events", tuple(events))
-        object.__setattr__(self, "warnings", tuple(warnings))
+        object.__setattr__(self, "notes", tuple(notes))
+
+    @property
+    def warnings(self) -> tuple[Doubt, ...]:
+        """The notes about what is probably a slip in the file, each with its `line` and `message`."""
+        return tuple(note for note in self.notes if isinstance(note, Doubt))
 
     @property
     def states(self) -> tuple[str, ...]:

@@ -11,8 +11,8 @@ from sympy import Expr, S, Symbol
 from ...models import TIME, ModelError
 from ...models.errors import suggest
 from ...models.expressions import number
+from ..expressions import shown
 from ..sbml.system import LARGEST, System
-from ..text.lexer import shown
 from .formulas import parse_formula
 from .tables import Row, as_number
 

@@ -14,8 +14,8 @@ from sympy import Expr, S
 
 from ...models import ModelError
 from ...models.expressions import number
+from ..expressions import plain, shown
 from ..source import read_text
-from ..text.lexer import plain, shown
 
 _HEADER_LINES = 20  # titles and comments may stand above the header
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")

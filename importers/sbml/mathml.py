@@ -13,7 +13,7 @@ from ...models import TIME, ModelError, UnsupportedError, limits
 from ...models import expressions as ex
 from ...models.errors import suggest
 from ...models.numeric import Evaluator
-from ..text.arithmetic import Arithmetic, Factors
+from ..expressions import Arithmetic, Factors
 from .operators import OPERATORS, opposite
 
 Scope = Mapping[str, Expr]

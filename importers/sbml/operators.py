@@ -9,7 +9,7 @@ import libsbml
 from sympy import Expr, Integer, S
 
 from ...models import expressions as ex
-from ..text.functions import call, raised
+from ..expressions import call, raised
 
 Build = Callable[..., Expr]
 

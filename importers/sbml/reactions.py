@@ -8,7 +8,7 @@ import libsbml
 from sympy import Expr, S, Symbol
 
 from ...models import ModelError, UnsupportedError
-from ..text.arithmetic import Factors
+from ..expressions import Factors
 from .formulas import Formulas, line_of
 from .mathml import exact
 from .system import listed
