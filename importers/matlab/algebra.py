@@ -10,7 +10,7 @@ from sympy import Add, Expr, Mul, Pow, S, Symbol
 
 from ...models import ModelError, limits
 from ...models.expressions import SMOOTH, check_node, walk
-from ..text import functions
+from .. import expressions
 
 SYMBOLIC_STEPS = 25  # what a call of SymPy costs, against one step of the interpreter
 FUNCTION_STEPS = 400  # and what it costs when SymPy examines the arguments, as for exp or a root
@@ -59,12 +59,12 @@ class Algebra:
         if exponent in (S.One, S.NegativeOne):
             return self.apply(Pow, base, exponent)
         self.spend(0 if exponent.is_Integer else FUNCTION_STEPS)
-        return self.apply(functions.raised, _finite(base), _finite(exponent))
+        return self.apply(expressions.raised, _finite(base), _finite(exponent))
 
     def function(self, name: str, *arguments: Expr) -> Expr:
         """Apply an elementary function, with the guards that the text format has."""
         self.spend(FUNCTION_STEPS)
-        return self.apply(lambda *values: functions.call(name, values), *map(_finite, arguments))
+        return self.apply(lambda *values: expressions.call(name, values), *map(_finite, arguments))
 
     def apply(self, function: Callable[..., Expr], *arguments: Expr) -> Expr:
         self.spend(SYMBOLIC_STEPS + sum(1 + 4 * len(argument.args) for argument in arguments))
