@@ -10,10 +10,9 @@ from typing import Any
 from sympy import Symbol
 
 from ..models import Explanation, Group, Model, Repair
+from .expressions import Parser, resolver
 from .model_json import model_from_dict
 from .records import record
-from .text.grammar import Parser
-from .text.scope import resolver
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,7 @@ from ..models import TIME, Model, ModelError, UnsupportedError
 from ..models.edit import named_outputs
 from ..models.expressions import SWITCHES, Cases, Switch, check_node, number
 from ..models.numeric import Evaluator
-from .text.functions import FUNCTIONS, call, raised
-from .text.grammar import Parser
-from .text.scope import resolver
+from .expressions import FUNCTIONS, Parser, call, raised, resolver
 
 
 def as_expression(value: Any, resolve: Callable[[str], Expr], parser: Parser | None = None) -> Expr:

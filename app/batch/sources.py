@@ -9,12 +9,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ...importers.examples import example_path
+from ...importers.formats import PETAB, SUFFIXES
 from ...importers.source import read_text
 from ...models import ModelError, UsageError
 from .journal import SUFFIX
 
-_PROBLEMS = (".yaml", ".yml")
-_MODELS = (".txt", ".m", ".mat", ".xml", ".sbml", ".xml.gz", ".sbml.gz", ".omex", ".json", *_PROBLEMS)
 _PROSE = re.compile(r"(readme|licen[cs]e|copying|changelog)\.txt", re.IGNORECASE)
 _RESULT = re.compile(rb'"format":\s*"odescope-(result|batch)"')
 
@@ -35,7 +34,7 @@ def _model_files(name: str, base: Path) -> list[Path]:
     found = [file for match in map(Path, matches) for file in _expanded(match, base)]
     if not found:
         cause = "no model file is in this folder" if exact else "there is no such file, folder or bundled example"
-        remedy = f"Models end in {' '.join(_MODELS)}" if exact else "Check its name and place"
+        remedy = f"Models end in {' '.join(SUFFIXES)}" if exact else "Check its name and place"
         raise UsageError(cause, remedy, base / name)
     return found
 
@@ -53,12 +52,14 @@ def _expanded(match: Path, base: Path) -> Iterator[Path]:
 
 def _models_among(folder: Path, names: list[str]) -> list[Path]:
     """Leave out what is plainly no model, and the SBML file of a PEtab problem, which is analysed as part of that."""
-    names = [name for name in sorted(names) if name.lower().endswith(_MODELS) and not name.startswith(".")]
+    names = [name for name in sorted(names) if name.lower().endswith(SUFFIXES) and not name.startswith(".")]
     files = [folder / name for name in names if not _PROSE.fullmatch(name) and (folder / name).is_file()]
-    problems = " ".join(_text(file) for file in files if file.suffix.lower() in _PROBLEMS)
+    problems = " ".join(_text(file) for file in files if file.suffix.lower() in PETAB.suffixes)
     parts = set(re.split(r"""[\s'",\[\]{}/]+""", problems))
     return [
-        file for file in files if (file.suffix.lower() in _PROBLEMS or file.name not in parts) and not _is_result(file)
+        file
+        for file in files
+        if (file.suffix.lower() in PETAB.suffixes or file.name not in parts) and not _is_result(file)
     ]
 
 

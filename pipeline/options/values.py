@@ -12,10 +12,8 @@ from typing import Any
 
 from sympy import Expr, Symbol
 
+from ...importers.expressions import QUOTED, model_parser, parse_expression, resolver, unquote
 from ...importers.python import as_expression, name_of, pairs
-from ...importers.text.grammar import Parser
-from ...importers.text.lexer import QUOTED, unquote
-from ...importers.text.scope import parse_expression, resolver, varying_names
 from ...models import Model, ModelError, OdescopeError, UsageError, limits
 from ...models.edit import lookup, matching, named_outputs, not_found
 from ...models.errors import suggest
@@ -102,8 +100,7 @@ def expression(model: Model, value: Any) -> Expr:
 
     if isinstance(value, str) and (name := _symbol(model, value.strip())):
         return Symbol(name)
-    resolve = resolver(model.names, "t", other)
-    return as_expression(value, resolve, Parser(resolve, varying=varying_names(model)))
+    return as_expression(value, resolver(model.names, "t", other), model_parser(model, other))
 
 
 def _symbol(model: Model, text: str) -> str | None:

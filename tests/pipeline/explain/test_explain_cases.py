@@ -3,7 +3,7 @@
 import pytest
 
 import odescope
-from odescope.importers.text import parse_expression
+from odescope.importers.expressions import parse_expression
 
 PARABOLA = "x' = -(a + b*c + d*c^2)*x\nc' = 0\ny1 = x\ny2 = c"
 TWO_LEAKS = "inputs: u\nx1' = u - (k01 + k21)*x1 + k12*x2\nx2' = k21*x1 - (k02 + k12)*x2\ny = x1"
