@@ -7,6 +7,7 @@ import warnings
 from pathlib import Path
 
 from ..models import Model, ModelError, UsageError
+from ..models.arguments import option
 from ..models.errors import suggest
 from .formats import format_of
 from .source import read_bytes
@@ -29,7 +30,7 @@ def choose(models: dict[str, Model], select: str | None, path: str | os.PathLike
 
 
 def _selected(models: dict[str, Model], select: str | None, path: str | os.PathLike[str]) -> Model:
-    listed = f"Choose one with --select: {', '.join(models)}"
+    listed = f"Choose one with {option('select')}: {', '.join(models)}"
     if select is None:
         if len(models) > 1:
             raise UsageError(f"the file holds {len(models)} models", listed, Path(path))

@@ -10,8 +10,10 @@ from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
 from ...models import TIME, Model, ModelError, UnsupportedError
+from ...models.arguments import option
 from ...models.edit import unused_name
 from ...models.expressions import COMPARISONS
+from ...models.reasons import Wording
 from .algebra import Algebra
 from .arrays import approximate
 from .variables import Vectors, Workspace
@@ -19,16 +21,18 @@ from .variables import Vectors, Workspace
 Roles = dict[str, tuple[str, ...]]  # the names in x, p, u and w
 Equations = dict[str, Expr]
 
-UNKNOWN_INPUT_NOTE = (
-    "STRIKE-GOLDD's default takes unknown inputs as constant (nnzDerW = 0), while odescope's takes them as arbitrary;"
-    " --unknown-input-derivatives 0 gives the toolbox's default."
-)
+
+class ToolboxNote(Wording):
+    UNKNOWN_INPUTS = (  # an options file that sets nnzDerW withdraws it
+        "STRIKE-GOLDD's default takes unknown inputs as constant (nnzDerW = 0), while odescope's takes them as"
+        " arbitrary; --unknown-input-derivatives 0 gives the toolbox's default."
+    )
 
 
 def build_model(name: str, workspace: Workspace, algebra: Algebra, notes: Sequence[str] = ()) -> Model:
     if not workspace.has_model:
         missing = " and ".join(variable for variable in "xf" if variable not in workspace.variables)
-        remedy = "A STRIKE-GOLDD model needs the states x and their derivatives f; an options file goes after --options"
+        remedy = f"STRIKE-GOLDD needs the states x and their derivatives f; for its options use {option('options')}"
         raise ModelError(f"the file does not define {missing}", remedy)
     return _Builder(workspace, algebra, notes).model(name)
 
@@ -36,7 +40,7 @@ def build_model(name: str, workspace: Workspace, algebra: Algebra, notes: Sequen
 def _differences(has_unknown_inputs: bool, has_constant_t: bool, has_time: bool) -> Iterator[str]:
     """Yield what a user of the toolbox might not expect."""
     if has_unknown_inputs:
-        yield UNKNOWN_INPUT_NOTE
+        yield ToolboxNote.UNKNOWN_INPUTS()
     if has_constant_t:
         yield "As in STRIKE-GOLDD, t is a known constant and not time; for time, make it a measured state with rate 1."
     if has_time:

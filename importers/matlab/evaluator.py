@@ -26,7 +26,7 @@ class Scope:
     counts: tuple[int, int] = (0, 0)  # nargin and nargout
 
 
-class Evaluator(ABC):
+class ExpressionRunner(ABC):
     def __init__(self, path: Path) -> None:
         self.algebra, self.scope = Algebra(), Scope(path)
         self.depth = 0  # of calls

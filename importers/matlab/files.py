@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path, PurePosixPath
 
 from ...models import Model, ModelError, UnsupportedError
+from ...models.reasons import Doubt
 from .algebra import Algebra
 from .builder import build_model
 from .interpreter import Interpreter
@@ -35,7 +36,7 @@ def read_mat(path: Path, data: bytes) -> Model:
     try:
         variables |= read_variables(path, data, algebra, INITIAL_VARIABLES)
     except UnsupportedError as error:
-        notes.append(f"Warning: {error.cause}, so the initial values are ignored.")
+        notes.append(Doubt.of(f"{error.cause}, so the initial values are ignored."))
     try:
         return build_model(path.stem, Workspace(variables), algebra, notes)
     except ModelError as error:

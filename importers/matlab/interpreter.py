@@ -12,13 +12,13 @@ from ...models.errors import suggest
 from ..source import decode, read_bytes
 from . import syntax
 from .arrays import EMPTY, Array, Kind, scalar
-from .evaluator import Evaluator, Scope, bound
+from .evaluator import ExpressionRunner, Scope, bound
 from .library import FUNCTIONS, OUTSIDE, ScriptError, equal
 from .parser import parse
 from .variables import MODEL_VARIABLES, Workspace
 
 
-class Interpreter(Evaluator):
+class Interpreter(ExpressionRunner):
     def __init__(self, path: Path) -> None:
         super().__init__(path)
         self.saved: dict[str, Workspace] = {}  # by the file that `save` named

@@ -12,9 +12,10 @@ from pathlib import Path, PureWindowsPath
 from sympy import Expr, S
 
 from ...models import Algorithm, Experiment, Model, ModelError, Settings, UsageError, limits
+from ...models.arguments import option
 from ..source import decode, read_bytes
 from .arrays import EMPTY, Array, Kind, scalar, whole
-from .builder import UNKNOWN_INPUT_NOTE
+from .builder import ToolboxNote
 from .interpreter import Interpreter
 
 _OTHER_ALGORITHMS = {
@@ -90,12 +91,12 @@ class ToolboxOptions:
                 paths = (folder / name.replace("\\", "/") for folder in folders)
                 found = [path for path in paths if os.path.isfile(path) and not path.samefile(self.path)]
                 if len(found) > 1:
-                    remedy = f"Give one of them before --options: {', '.join(map(str, found))}"
+                    remedy = f"Give one of them with {option('options')}: {', '.join(map(str, found))}"
                     raise UsageError(f"several files hold the model {self.model_name!r}", remedy, self.path)
                 if found:
                     return found[0]
         cause = f"the model {self.model_name!r} is not beside the options, or in a folder 'models' there"
-        raise UsageError(cause, "Give the model's file, and this one after --options", self.path)
+        raise UsageError(cause, f"Give the model's file, and this one as {option('options')}", self.path)
 
     def _folders(self) -> Iterator[list[Path]]:
         """Yield the folders to look in, nearest first."""
@@ -147,7 +148,7 @@ class _Translation:
         experiments = tuple(Experiment(degrees={name: own[name][at] for name in own}) for at in range(count) if own)
         identified = self.identified()
         self.report_unused()
-        kept = [note for note in self.model.notes if note != UNKNOWN_INPUT_NOTE or "nnzDerW" not in self.options]
+        kept = [n for n in self.model.notes if not (ToolboxNote.UNKNOWN_INPUTS.is_in(n) and "nnzDerW" in self.options)]
         model = replace(
             self.model,
             parameters=tuple(name for name in self.model.parameters if name not in identified),
@@ -225,15 +226,15 @@ class _Translation:
             self.note(f"these settings have no meaning here and are not used: {', '.join(unused)}")
 
 
-def _fault(option: str, clause: str, remedy: str) -> ModelError:
-    return ModelError(f"opts.{option} {clause}", remedy).about(f"opts.{option}")
+def _fault(name: str, clause: str, remedy: str) -> ModelError:
+    return ModelError(f"opts.{name} {clause}", remedy).about(f"opts.{name}")
 
 
-def _degree(option: str, item: Expr) -> float:
+def _degree(name: str, item: Expr) -> float:
     if item is S.Infinity:
         return math.inf
     if not item.is_Integer or not 0 <= whole(item) <= limits.INPUT_DEGREE:
-        raise _fault(option, "is not a count of derivatives", f"Use 0 to {limits.INPUT_DEGREE}, or inf")
+        raise _fault(name, "is not a count of derivatives", f"Use 0 to {limits.INPUT_DEGREE}, or inf")
     return whole(item)
 
 

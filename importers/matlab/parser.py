@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from ...models import ModelError, UnsupportedError, limits
 from ...models.expressions import number
+from ...models.reasons import Doubt
 from . import syntax
 from .arrays import COLON, Kind, characters, double, scalar
 from .lexer import Token, Type, tokens
@@ -21,10 +22,10 @@ _AFTER_BLOCK = ("", "end", "else", "elseif", "case", "otherwise", "catch", "func
 
 
 def parse(source: str) -> syntax.Program:
-    return _Parser(tokens(source)).program()
+    return _StatementParser(tokens(source)).program()
 
 
-class _Expressions:
+class _ExpressionParser:
     def __init__(self, found: list[Token]) -> None:
         self.tokens, self.position, self.depth = found, 0, 0
         self.notes: list[str] = []
@@ -103,7 +104,7 @@ class _Expressions:
                 left = Unary(token.line, "'", left)
                 continue
             if signed:
-                self.notes.append(f"Warning: a^-b^c in line {token.line} is read as (a^-b)^c; add parentheses.")
+                self.notes.append(Doubt.of(f"a^-b^c in line {token.line} is read as (a^-b)^c; add parentheses."))
             signed = self.sign in ("-", "+", "~")
             left = Chain(token.line, (token.text,), (left, self.unary(self.primary)))
         return left
@@ -173,7 +174,7 @@ def _literal(token: Token) -> Literal:
         raise error.at(None, token.line) from None
 
 
-class _Parser(_Expressions):
+class _StatementParser(_ExpressionParser):
     def program(self) -> syntax.Program:
         body, functions = self.block(), {}
         while self.accept("function"):
@@ -288,11 +289,11 @@ class _Parser(_Expressions):
         return syntax.Attempt(line, body, self.block())
 
 
-_COMPOUND: dict[str, Callable[[_Parser, int], Statement]] = {
-    "if": _Parser.if_statement,
-    "switch": _Parser.switch_statement,
-    "for": _Parser.for_statement,
-    "parfor": _Parser.for_statement,
-    "while": _Parser.while_statement,
-    "try": _Parser.try_statement,
+_COMPOUND: dict[str, Callable[[_StatementParser, int], Statement]] = {
+    "if": _StatementParser.if_statement,
+    "switch": _StatementParser.switch_statement,
+    "for": _StatementParser.for_statement,
+    "parfor": _StatementParser.for_statement,
+    "while": _StatementParser.while_statement,
+    "try": _StatementParser.try_statement,
 }

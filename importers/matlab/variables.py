@@ -11,6 +11,7 @@ from sympy import Expr, S
 from sympy.core.function import AppliedUndef
 
 from ...models import ModelError
+from ...models.reasons import Doubt, stored_note
 from .algebra import Algebra
 from .arrays import EMPTY, Array, Kind
 from .extras import Extras, read_extras
@@ -50,13 +51,13 @@ class Vectors:
         self.is_written = "odescope" in workspace.variables
         with workspace.blaming("odescope"):
             self.extras = read_extras(workspace.variables["odescope"]) if self.is_written else Extras()
-        self.notes = [*self.extras.notes, *notes]
+        self.notes = [*map(stored_note, self.extras.notes), *notes]
         self.roles = {role: self.listed(role) for role in "xpuw"}
         self.rates, self.outputs, self.initial = self.equations(), self.vector("h"), self.vector("ics")
         self.flagged = self.flagged_starts()
 
     def warn(self, sentence: str) -> None:
-        self.notes.append(f"Warning: {sentence}.")
+        self.notes.append(Doubt.of(f"{sentence}."))
 
     def vector(self, name: str) -> list[Expr]:
         array = self.workspace.variables.get(name, EMPTY)

@@ -28,7 +28,7 @@ from ..arrays import (
     scalar,
     whole,
 )
-from ..evaluator import Evaluator
+from ..evaluator import ExpressionRunner
 from .registry import Call, provides
 
 _FILLS = {
@@ -198,7 +198,7 @@ def find(call: Call, array: Array, most: Array | None = None) -> Array:
     return double(len(found.items)) if call.name == "nnz" else found if array.rows == 1 else found.transposed()
 
 
-def equal(run: Evaluator, left: Array, right: Array) -> bool:
+def equal(run: ExpressionRunner, left: Array, right: Array) -> bool:
     run.algebra.spend(1 + (len(left.items) >> 2))
     if left.is_text and right.is_text:
         return left.text() == right.text()

@@ -11,7 +11,7 @@ import sympy
 from sympy import Expr, Function, Symbol
 
 from ....models import ModelError, UnsupportedError
-from ....models.expressions import COMPARISONS, Switch
+from ....models.expressions import COMPARISONS, Switch, partial_factors
 from .. import operators, syntax
 from ..algebra import FUNCTION_STEPS, SYMBOLIC_STEPS
 from ..arrays import EMPTY, Array, Kind, characters, filled, row, scalar
@@ -220,15 +220,10 @@ def _derivative(call: Call, item: Expr, variable: Expr) -> Expr:
 
 
 def _partial(call: Call, node: Expr, at: int) -> Expr:
-    algebra = call.algebra
-    if node.is_Add or node.is_Mul:
-        return sympy.S.One if node.is_Add else algebra.multiply(node.args[:at] + node.args[at + 1 :])
-    if node.is_Pow:
-        lower = (node.exp, algebra.power(node.base, node.exp - 1)) if at == 0 else (node, sympy.log(node.base))
-        return algebra.multiply(lower)
-    if isinstance(node, Switch) or not node.is_Function:
+    if isinstance(node, Switch) or not (node.is_Function or node.is_Add or node.is_Mul or node.is_Pow):
         raise UnsupportedError("a switch, or a derivative, cannot be differentiated", "Write the result by hand")
-    return algebra.apply(lambda: node.fdiff(at + 1))
+    call.algebra.spend(SYMBOLIC_STEPS)
+    return call.algebra.checked(call.algebra.multiply(partial_factors(node, at)))
 
 
 def _variables(call: Call, array: Array) -> Sequence[Expr]:
