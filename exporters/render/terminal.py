@@ -1,4 +1,8 @@
-"""Reports as plain text. The layout uses ASCII alone, so only users' own names can trouble a console."""
+"""Reports as plain text. The layout uses ASCII alone, so only users' own names can trouble a console.
+
+Tables are laid out here for speed. Rich's add 40 ms to a command of 500 ms, and take 1.4 s for 3,000 rows where
+these take 0.04 s; tabulate adds 45 ms.
+"""
 
 from __future__ import annotations
 

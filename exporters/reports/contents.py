@@ -23,6 +23,8 @@ def contents(runs: Sequence[Run], parts: Sequence[str], single: bool, manuscript
 
 
 def _usual_parts(runs: Sequence[Run], single: bool, manuscript: bool) -> list[str]:
+    if single and not manuscript:
+        return ["summary"]
     one_model = len({run.model for run in runs}) == 1
     parts = ["models"] * (not single) + ["verdicts", "steps"] * one_model
     return parts + ["explanation"] + ["methods"] * manuscript

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from ...models import Algorithm, Result
+from ...models import Algorithm, Result, Verdict
 from ...models.run import Run
-from .comparison import run_label, variant
+from .comparison import overall, run_label, variant
 from .document import Block, Bullets, Heading, Paragraph, Text, counted, joined
 from .verdicts import algorithm_name, assumptions, headline, measured
 
@@ -60,8 +60,7 @@ def methods(runs: Sequence[Run]) -> Iterator[Block]:
 
 
 def _finding(result: Result) -> Text:
-    finding = headline(result).text
-    finding = f"the model is {finding}" if finding.startswith("fully") else finding
+    finding = "the model is " * (overall(result) == Verdict.OBSERVABLE) + headline(result).text
     partial = f" The result is partial: {result.stopped}." if result.stopped else None
     return " With ", measured(result), f", {finding}.", partial
 

@@ -1,0 +1,13 @@
+from xml.etree import ElementTree
+
+from odescope.exporters import formatted
+
+
+def test_markup_in_names_stays_text(made_up):
+    result = made_up(["a|b", "`c", "<script>"], {"notes": ["<img src=x> *y* [z](u)"]})
+    text = formatted(result, "markdown")
+    assert "| `a\\|b` | parameter |" in text
+    assert "| `` `c `` |" in text
+    assert r"- \<img src=x\> \*y\* \[z\](u)" in text
+    page = ElementTree.fromstring(result._repr_html_())
+    assert "<script>" in [code.text for code in page.iter("code")]

@@ -1,0 +1,28 @@
+import io
+
+import pandas
+
+import odescope
+from odescope.exporters import formatted
+from odescope.models.run import Run, Status
+
+
+def test_csv_opens_in_excel_and_holds_no_formula(made_up, tmp_path):
+    names = ["β", "=1+1", "+a", "-a", "@a", "\t=a", "a;=b", 'a,"b"']
+    odescope.write(made_up(names), tmp_path / "t.csv")
+    assert (tmp_path / "t.csv").read_bytes().startswith(b"\xef\xbb\xbfname,role,verdict,order,")
+    frame = pandas.read_csv(tmp_path / "t.csv", dtype=str)
+    assert list(frame["name"]) == ["x", "β", "'=1+1", "'+a", "'-a", "'@a", "' =a", "a;'=b", 'a,"b"']
+    assert list(frame["verdict"][:4]) == ["observable", "observable", "unobservable", "undetermined"]
+    assert list(frame["order"][:2]) == ["0", "1"]
+
+
+def test_csv_of_several_has_a_row_for_each_run_or_variable(made_up):
+    runs = [made_up(["a", "b"]), Run(model="bad", status=Status.REFUSED, reason="it has a delay")]
+    models = pandas.read_csv(io.StringIO(formatted(runs, "csv")), na_filter=False)
+    assert models[["status", "unobservable", "reason"]].to_numpy().tolist() == [
+        ["finished", "b", ""],
+        ["refused", "", "it has a delay"],
+    ]
+    variables = pandas.read_csv(io.StringIO(formatted(runs, "csv", parts=["verdicts"])), na_filter=False)
+    assert list(variables["name"]) == ["x", "a", "b", ""]
