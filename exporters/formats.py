@@ -38,10 +38,10 @@ class Request:
 
     @property
     def runs(self) -> list[Run]:
-        items = [self.subject] if isinstance(self.subject, Result | Model) else list(self.subject)
+        items: list[Any] = [self.subject] if isinstance(self.subject, Result | Model) else list(self.subject)
         if not items or not all(isinstance(item, Result | Run) for item in items):
             raise UsageError("there is nothing to report", "Pass a model, a result or a list of results")
-        return [Run.of(item) if isinstance(item, Result) else item for item in items if not isinstance(item, Model)]
+        return [Run.of(item) if isinstance(item, Result) else item for item in items]
 
     @property
     def blocks(self) -> list[Block]:

@@ -10,6 +10,7 @@ from . import verdicts
 from .comparison import by_model, in_chunks, model_table, run_label, step_table
 from .document import Block, Heading, Paragraph, Table
 from .equations import model_blocks
+from .explanation import explanation_blocks
 from .methods import assumption_list, assumption_note, methods
 
 
@@ -73,7 +74,7 @@ def _explanations(runs: Sequence[Run]) -> Iterator[Block]:
         if run.result and run.result.explanation:
             if len(runs) > 1:
                 yield Heading(f"{run.model}: {run_label(run)}")
-            yield from verdicts.explanation(run.result)
+            yield from explanation_blocks(run.result)
 
 
 def _equations(runs: Sequence[Run]) -> Iterator[Block]:

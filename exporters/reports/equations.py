@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from sympy import Expr, Symbol
 
-from ...models import Experiment, Model
+from ...models import Event, Experiment, Model
 from .document import Block, Bullets, Equations, Formula, Heading, Name, Paragraph, Text, joined, name_list
 
 
@@ -27,18 +27,16 @@ def equation_blocks(model: Model, lie: Sequence[tuple[str, int, Expr]] = ()) -> 
     else:
         yield from _section(title, _named(model.outputs))
     yield from _section("Known initial values", _named(model.starts, "(0)"))
-    if model.events:
-        yield Paragraph("Events:")
-        yield Bullets([_event(event.name, event.trigger, event.delay, event.assignments) for event in model.events])
-    if model.experiments:
-        yield Paragraph("Experiments:")
-        yield Bullets([_experiment(number, each) for number, each in enumerate(model.experiments, 1)])
+    yield from _list("Events:", [_event(event) for event in model.events])
+    yield from _list("Experiments:", [_experiment(number, each) for number, each in enumerate(model.experiments, 1)])
     yield from _section(
         "Lie derivatives", [(_lie_name(model, label, order), Formula(value)) for label, order, value in lie]
     )
-    if model.notes:
-        yield Paragraph("Notes:")
-        yield Bullets(model.notes)
+    yield from _list("Notes:", model.notes)
+
+
+def _list(title: str, items: Sequence[Text]) -> list[Block]:
+    return [Paragraph(title), Bullets(items)] if items else []
 
 
 def roles(model: Model) -> Text:
@@ -73,9 +71,9 @@ def _inline(expressions: Mapping[str, Expr], suffix: str | None = None) -> list[
     return [(left, " = ", right) for left, right in _named(expressions, suffix)]
 
 
-def _event(name: str, trigger: Expr, delay: Expr | None, assignments: Mapping[str, Expr]) -> Text:
-    after = None if delay is None else (", after ", Formula(delay))
-    return f"{name}: when ", Formula(trigger), after, ", set ", joined(_inline(assignments)), "."
+def _event(event: Event) -> Text:
+    after = None if event.delay is None else (", after ", Formula(event.delay))
+    return f"{event.name}: when ", Formula(event.trigger), after, ", set ", joined(_inline(event.assignments)), "."
 
 
 def _experiment(number: int, experiment: Experiment) -> Text:

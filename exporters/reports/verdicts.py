@@ -25,6 +25,7 @@ from .document import (
     name_list,
     without_empty_columns,
 )
+from .explanation import explanation_blocks, saving_hint
 
 MANY = 40  # variables; a report on more gives the problems first, and only the names of the rest
 _NOUNS = {Role.PARAMETER: "parameter", Role.STATE: "state", Role.UNKNOWN_INPUT: "unknown input"}
@@ -64,7 +65,8 @@ def report(result: Result) -> Iterator[Block]:
         yield from _long_report(result)
     if left_out := not_analysed(result):
         yield from (Heading("Not analysed"), Bullets(left_out))
-    yield from explanation(result, hint=True)
+    if result.explanation:
+        yield from (*explanation_blocks(result), *saving_hint(result.explanation))
     yield Heading("Assumptions")
     yield Bullets(assumptions(result))
 
@@ -193,11 +195,3 @@ def not_analysed(result: Result) -> list[Text]:
     for name, reason in result.equations.not_analysed.items():
         by_reason.setdefault(reason.removesuffix("."), []).append(name)
     return [(name_list(names), f" ({reason})") for reason, names in by_reason.items()]
-
-
-def explanation(result: Result, hint: bool = False) -> Iterator[Block]:
-    if result.explanation is not None:
-        from .explanation import explanation_blocks, saving_hint
-
-        yield from explanation_blocks(result)
-        yield from saving_hint(result.explanation) if hint else ()
