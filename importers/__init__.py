@@ -21,11 +21,10 @@ def read(path: str | os.PathLike[str], select: str | None = None) -> Model:
 
 
 def choose(models: dict[str, Model], select: str | None, path: str | os.PathLike[str]) -> Model:
-    """Return the selected one of a file's models, or its only one, and issue the warnings among its notes."""
+    """Return the selected one of a file's models, or its only one, and issue its warnings."""
     model = _selected(models, select, path)
-    for note in model.notes:
-        if note.startswith(WARNING):
-            warnings.warn(note.removeprefix(WARNING), stacklevel=2)
+    for doubt in model.warnings:
+        warnings.warn(doubt.message, stacklevel=2)
     return model
 
 

@@ -13,7 +13,7 @@ from ...models.edit import named_outputs
 from ...models.errors import suggest
 from ...models.expressions import names_in
 from ...models.numeric import Evaluator
-from .. import WARNING
+from ...models.reasons import Doubt, stored_note
 from ..expressions import END, FUNCTIONS, Parser, Tokens, is_name, resolver, shown, unquote
 from .doubts import doubtful
 from .pasted import unwrap
@@ -83,7 +83,7 @@ class _Reader:
             not_analysed={statement.subject: statement.text for statement in self._all("not analysed")},
             outputs_assumed="assumed outputs" in self._statements,
             source=" ".join(statement.text for statement in self._all("source")),
-            notes=(*(statement.text for statement in self._all("note")), *notes, *(WARNING + each for each in doubts)),
+            notes=(*(stored_note(each.text) for each in self._all("note")), *notes, *map(Doubt.of, doubts)),
         )
 
     def _all(self, keyword: str) -> list[Statement]:
