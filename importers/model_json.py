@@ -57,12 +57,12 @@ def model_from_dict(data: Any, path: Path | str | None = None) -> Model:
                 f"version {data.get('version')!r} of the model JSON is not known",
                 "Use the number 1, or upgrade odescope",
             )
-        return _model(_Record(data, "the model"), Path(path).stem if path else "model")
+        return _model(_JsonObject(data, "the model"), Path(path).stem if path else "model")
     except ModelError as error:
         raise error.at(path) from None
 
 
-class _Record:
+class _JsonObject:
     """A JSON object whose fields are checked as they are read."""
 
     def __init__(self, fields: Any, place: str) -> None:
@@ -84,10 +84,10 @@ class _Record:
         items = self.get(key, dict, {}).items()
         return {_checked(name, str, "a name"): _checked(value, kind, f"{name!r} in {key!r}") for name, value in items}
 
-    def records(self, key: str) -> list[_Record]:
-        return [_Record(item, f"item {index} of {key!r}") for index, item in enumerate(self.get(key, list, []), 1)]
+    def records(self, key: str) -> list[_JsonObject]:
+        return [_JsonObject(item, f"item {index} of {key!r}") for index, item in enumerate(self.get(key, list, []), 1)]
 
-    def named(self, key: str) -> dict[str, _Record]:
+    def named(self, key: str) -> dict[str, _JsonObject]:
         return _without_repeats([(record.get("name", str), record) for record in self.records(key)])
 
     def refuse_others(self) -> None:
@@ -109,7 +109,7 @@ def _is_unicode(text: Any) -> bool:
     return bool(text.isascii() or not any("\ud800" <= character <= "\udfff" for character in text))
 
 
-class _Expressions:
+class _FormulaReader:
     def __init__(self, parser: Parser) -> None:
         self._parser = parser
 
@@ -119,18 +119,18 @@ class _Expressions:
         except ModelError as error:
             raise type(error)(f"in the expression for {name!r}, {error.cause}", error.remedy) from None
 
-    def of(self, record: _Record, key: str) -> dict[str, Expr]:
+    def of(self, record: _JsonObject, key: str) -> dict[str, Expr]:
         return {name: self.one(text, name) for name, text in record.mapping(key, str).items()}
 
-    def each(self, records: Mapping[str, _Record], key: str = "expression") -> dict[str, Expr]:
+    def each(self, records: Mapping[str, _JsonObject], key: str = "expression") -> dict[str, Expr]:
         return {name: self.one(record.get(key, str), name) for name, record in records.items()}
 
 
-def _model(top: _Record, name: str) -> Model:
+def _model(top: _JsonObject, name: str) -> Model:
     states, parameters, constants, definitions = map(top.named, ("states", "parameters", "constants", "definitions"))
     inputs, unknown_inputs, time = top.strings("inputs"), top.strings("unknown_inputs"), top.get("time", str, "t")
     varying = [*states, *inputs, *unknown_inputs, *definitions]
-    read = _Expressions(Parser(resolver([*varying, *parameters, *constants], time), varying=set(varying), time=time))
+    read = _FormulaReader(Parser(resolver([*varying, *parameters, *constants], time), varying=set(varying), time=time))
     values = {key: record.get("nominal", float, None) for key, record in (states | parameters | constants).items()}
     fields: dict[str, Any] = {
         "name": top.get("name", str, name),
@@ -158,14 +158,14 @@ def _model(top: _Record, name: str) -> Model:
     )
 
 
-def _notes(top: _Record) -> tuple[str, ...]:
+def _notes(top: _JsonObject) -> tuple[str, ...]:
     """The warnings are among the notes, and are listed again with their lines."""
     doubts = [Doubt.of(each.get("message", str), each.get("line", int, None)) for each in top.records("warnings")]
     notes = {note: stored_note(note) for note in top.strings("notes")} | {doubt: doubt for doubt in doubts}
     return tuple(notes.values())
 
 
-def _event(record: _Record, read: _Expressions) -> Event:
+def _event(record: _JsonObject, read: _FormulaReader) -> Event:
     name, delay, priority = record.get("name", str), record.get("delay", str, None), record.get("priority", str, None)
     event = Event(
         name=name,
@@ -181,7 +181,7 @@ def _event(record: _Record, read: _Expressions) -> Event:
     return event
 
 
-def _experiment(record: _Record, read: _Expressions) -> Experiment:
+def _experiment(record: _JsonObject, read: _FormulaReader) -> Experiment:
     rest = record.get("steady_state", dict, None)
     experiment = Experiment(
         name=record.get("name", str, ""),
@@ -190,7 +190,7 @@ def _experiment(record: _Record, read: _Expressions) -> Experiment:
         values=read.of(record, "values"),
         own_parameters=record.strings("own_parameters"),
         degrees={name: _degree(name, degree) for name, degree in record.get("degrees", dict, {}).items()},
-        steady_state=None if rest is None else _steady_state(_Record(rest, "a steady state"), read),
+        steady_state=None if rest is None else _steady_state(_JsonObject(rest, "a steady state"), read),
         duration=record.get("duration", float, None),
         events=tuple(_event(event, read) for event in record.records("events")),
         start_time=read.one(record.get("start_time", str, "0"), "start_time"),
@@ -200,7 +200,7 @@ def _experiment(record: _Record, read: _Expressions) -> Experiment:
     return experiment
 
 
-def _steady_state(record: _Record, read: _Expressions) -> SteadyState:
+def _steady_state(record: _JsonObject, read: _FormulaReader) -> SteadyState:
     events = record.get("events", bool, False)
     rest = SteadyState(values=read.of(record, "values"), starts=read.of(record, "starts"), events=events)
     record.refuse_others()

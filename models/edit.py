@@ -11,6 +11,7 @@ from typing import TypeVar
 
 from sympy import Expr, Symbol
 
+from .arguments import on_command_line
 from .errors import ModelError, UsageError, suggest
 from .model import Event, Experiment, Model
 from .numeric import Evaluator
@@ -44,7 +45,8 @@ def matching(model: Model, pattern: str, among: Iterable[str]) -> list[str]:
 def not_found(model: Model, text: str, among: Collection[str], kind: str, otherwise: str = "") -> UsageError:
     """Return the error for a name or pattern that is none of `among`, which are each `kind`."""
     spellings = [*among, *(model.labels[name] for name in among if name in model.labels)]
-    remedy = suggest(text, dict.fromkeys(spellings), otherwise or "List the names with odescope show")
+    listing = "List the names with odescope show" if on_command_line.get() else "See the model's names"
+    remedy = suggest(text, dict.fromkeys(spellings), otherwise or listing)
     return UsageError(f"{text!r} is not {kind} of the model", remedy)
 
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def ordered_definitions(definitions: Mapping[str, Expr]) -> dict[str, Expr]:
-    """Return the definitions, each after those it uses and otherwise in the order given."""
+    """Return the definitions, each after those it uses and otherwise in the order given, which graphlib would lose."""
     for name, expression in definitions.items():
         _check_type(name, expression)
     uses = {name: [used for used in names_in(value) if used in definitions] for name, value in definitions.items()}

@@ -19,10 +19,10 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 def write_sbml(model: Model) -> str:
     """Return a document in which each quantity is a parameter, each state has a rate rule, and so on."""
-    return _Writer(model).text()
+    return _SbmlWriter(model).text()
 
 
-class _Writer:
+class _SbmlWriter:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.renamed = rename(model.names)

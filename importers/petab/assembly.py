@@ -15,13 +15,13 @@ from ...models.numeric import Evaluator
 from ..sbml.system import System
 from .noise import without_noise
 from .notes import assumptions
-from .problem import Course, Problem, Signal
+from .problem import Course, PetabProblem, Signal
 from .protocol import Protocol
 from .rewriting import dosed, shifted
-from .runs import Run
+from .runs import Simulation
 
 
-def assemble(problem: Problem, system: System) -> Model:
+def assemble(problem: PetabProblem, system: System) -> Model:
     protocol = Protocol(problem, system)
     runs = [protocol.run(course) for course in problem.courses]
     model = _model(problem, system, protocol, runs)
@@ -39,7 +39,7 @@ def assemble(problem: Problem, system: System) -> Model:
     )
 
 
-def _model(problem: Problem, system: System, protocol: Protocol, runs: list[Run]) -> Model:
+def _model(problem: PetabProblem, system: System, protocol: Protocol, runs: list[Simulation]) -> Model:
     """What is the same in every experiment is a definition; the rest is a constant that each gives a value."""
     outputs = {signal: (name, problem.signals[signal]) for signal, name in _output_names(problem.signals).items()}
     undosed = dict.fromkeys(protocol.doses.values(), S.Zero)
@@ -75,7 +75,7 @@ def _output_names(signals: Collection[Signal]) -> dict[Signal, str]:
     return names
 
 
-def _experiments(course: Course, run: Run, outputs: Mapping[Signal, tuple[str, Expr]]) -> Iterator[Experiment]:
+def _experiments(course: Course, run: Simulation, outputs: Mapping[Signal, tuple[str, Expr]]) -> Iterator[Experiment]:
     """Yield an experiment for what was measured in time, and one for what was measured only at steady state."""
     watched = {signal: times for signal, times in course.times.items() if times != {S.Infinity}}
     if watched:
@@ -85,7 +85,7 @@ def _experiments(course: Course, run: Run, outputs: Mapping[Signal, tuple[str, E
         yield replace(run.at_rest(), name=f"{course.name} at steady state".strip(), outputs=at_rest)
 
 
-def _nominal(model: Model, problem: Problem) -> dict[str, float]:
+def _nominal(model: Model, problem: PetabProblem) -> dict[str, float]:
     """Return the nominal values of the parameter table, and the values and starts of the first experiment."""
     first = model.experiments[0]
     table = {name: entry.nominal for name, entry in problem.names.parameters.items() if entry.nominal is not None}

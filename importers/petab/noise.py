@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from sympy import Expr, S, Symbol
+from sympy import Expr, Symbol
 
 from ...models import Experiment, Model, SteadyState
+from ...models.dependencies import closure
 from ...models.expressions import names_in
 
 _REASON = "it occurs only in the noise model"
@@ -48,13 +49,8 @@ def _analysed(model: Model) -> Iterator[Expr]:
     for part in (model.rates, model.outputs, model.starts, *(period.starts for period in periods(model))):
         yield from part.values()
     for event in model.events:
-        yield from (event.trigger, event.delay or S.Zero, *event.assignments.values(), *map(Symbol, event.assignments))
+        yield from (*event.expressions(), *map(Symbol, event.assignments))
 
 
 def _reached(names: Iterable[str], formulas: Mapping[str, Iterable[Expr]]) -> set[str]:
-    reached, stack = set(), list(names)
-    while stack:
-        if (name := stack.pop()) not in reached:
-            reached.add(name)
-            stack += names_in(*formulas.get(name, ()))
-    return reached
+    return closure(names, lambda name: names_in(*formulas.get(name, ())))

@@ -10,13 +10,13 @@ from sympy import S
 from ...models import Model
 from ..sbml.system import listed
 from .noise import periods
-from .problem import Problem
+from .problem import PetabProblem
 from .protocol import Protocol
 
 _FEW = 3
 
 
-def assumptions(problem: Problem, protocol: Protocol, model: Model) -> Iterator[str]:
+def assumptions(problem: PetabProblem, protocol: Protocol, model: Model) -> Iterator[str]:
     yield (
         "Outputs are taken as measured continuously and without noise, not at the times in the measurement table, "
         "so the data may determine less than is shown here."
@@ -33,7 +33,7 @@ def assumptions(problem: Problem, protocol: Protocol, model: Model) -> Iterator[
         yield f"A state that is dosed is analysed without the sum of its doses: {listed(protocol.doses)}."
 
 
-def _sampling(problem: Problem) -> Iterator[str]:
+def _sampling(problem: PetabProblem) -> Iterator[str]:
     sparse: Counter[str] = Counter()
     settled, unsure = [], []
     for course in problem.courses:

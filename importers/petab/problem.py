@@ -39,7 +39,7 @@ class Course:
 
 
 @dataclass(frozen=True)
-class Problem:
+class PetabProblem:
     name: str
     version: int
     names: Names
@@ -48,13 +48,13 @@ class Problem:
     noise: set[str]  # the names that the noise models use
 
 
-def read_problem(index: Index, system: System) -> Problem:
+def read_problem(index: Index, system: System) -> PetabProblem:
     tables = index.tables
     mapping = read_rows(tables["mapping"], "petabEntityId", "modelEntityId")
     names = Names(system, mapping, read_rows(tables["parameter"], "parameterId", "estimate"))
     observables = _by_id(read_rows(tables["observable"], "observableId", "observableFormula"), "observableId")
     design = _Design(index, names, observables)
-    problem = Problem(index.name, index.version, names, [], {}, set())
+    problem = PetabProblem(index.name, index.version, names, [], {}, set())
     needed = ("simulationConditionId",) if index.version == 1 else ()
     rows = read_rows(tables["measurement"], "observableId", "time", *needed)
     if not rows:
@@ -137,7 +137,7 @@ def _settings(row: Row, version: int) -> list[tuple[Row, str, str]]:
     return [(row, row["targetId"], "targetValue")] if row["targetId"] and row.required("targetValue") else []
 
 
-def _add_signal(problem: Problem, measurement: Row, observables: Mapping[str, Row]) -> Signal:
+def _add_signal(problem: PetabProblem, measurement: Row, observables: Mapping[str, Row]) -> Signal:
     observable = _look_up(observables, measurement, "observableId")
     name, placeholders = observable["observableId"], _placeholders(observable, problem.version)
     given = [text for text in measurement["observableParameters"].split(";") if text.strip()]

@@ -13,8 +13,8 @@ from ...models.numeric import Evaluator
 from ...models.validation import ordered_definitions
 from ..sbml.system import System, dependents
 from .events import TimedEvent, dose, timed_events
-from .problem import Course, Period, Problem
-from .runs import Run, Values
+from .problem import Course, Period, PetabProblem
+from .runs import Simulation, Values
 
 _LATE = Integer(10) ** 30  # a time after every switch
 
@@ -46,7 +46,7 @@ class Instant:
 class Protocol:
     """Knows which quantities differ between experiments, the controls, and gives them their values in each."""
 
-    def __init__(self, problem: Problem, system: System) -> None:
+    def __init__(self, problem: PetabProblem, system: System) -> None:
         self._system, self._version = system, problem.version
         table = problem.names.parameters
         self.estimated = [name for name, entry in table.items() if entry.estimated]
@@ -71,7 +71,7 @@ class Protocol:
         self._adjusted = [name for name in system.rates if name in adjusted]
         self.doses: dict[str, str] = {}  # by state, the control that holds the sum of its doses so far
 
-    def run(self, course: Course) -> Run:
+    def run(self, course: Course) -> Simulation:
         first, *later = course.periods
         values, starts = self._initialise(first)
         rest, totals = None, starts
@@ -87,7 +87,7 @@ class Protocol:
         steps = [(period.time, self._changes(period), period) for period in later] + list(self._firings(values, first))
         for time, changes, period in sorted(steps, key=lambda step: step[0]):
             timetable.append((time, self._step(timetable[-1][1], time, changes, period)))
-        return Run(timetable, starts, rest, totals, {self.clock: _LATE} if self.clock else {})
+        return Simulation(timetable, starts, rest, totals, {self.clock: _LATE} if self.clock else {})
 
     def _timed_events(self, periods: list[Period], changes: list[tuple[str, Expr]]) -> list[TimedEvent]:
         if not self._system.events or any(period.time.is_infinite for period in periods):
@@ -165,7 +165,7 @@ class Protocol:
             raise period.row.error(cause, remedy, UnsupportedError)
 
 
-def _needs_late_time(problem: Problem, system: System) -> bool:
+def _needs_late_time(problem: PetabProblem, system: System) -> bool:
     """Tell whether a final steady state is measured in a model that switches with time. Refuse other uses of time."""
     settled = [course for course in problem.courses if {S.Infinity} in course.times.values()]
     formulas = [*system.rates.values(), *system.rules.values(), *problem.signals.values()]

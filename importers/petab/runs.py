@@ -14,14 +14,14 @@ Values = dict[str, Expr]
 
 
 @dataclass(frozen=True)
-class Run:
+class Simulation:
     timetable: list[tuple[Expr, Values]]  # the values of the controls from each time on, the start first
     starts: Values
     rest: SteadyState | None
     totals: Values  # the starts that would give the final conserved totals without a pre-equilibration
     late: Values  # what takes the model's time past its last switch
 
-    def with_defaults(self, defaults: Values) -> Run:
+    def with_defaults(self, defaults: Values) -> Simulation:
         rest = self.rest and replace(self.rest, values={**defaults, **self.rest.values})
         return replace(self, timetable=[(time, defaults | values) for time, values in self.timetable], rest=rest)
 

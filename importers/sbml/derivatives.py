@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from sympy import Add, Expr, Mul, S, Symbol, log
+from sympy import Add, Expr, Mul, S, Symbol
 
 from ...models import TIME, ModelError, UnsupportedError
 from ...models import expressions as ex
@@ -62,17 +62,7 @@ def _chain_rule(node: Expr, slopes: list[Expr]) -> Expr:
         return S.Zero
     if isinstance(node, ex.Switch):
         return _between_switches(node, slopes)
-    return Add(*[_partial(node, index) * slope for index, slope in moving])
-
-
-def _partial(node: Expr, index: int) -> Expr:
-    if node.is_Add:
-        return S.One
-    if node.is_Mul:
-        return Mul(*node.args[:index], *node.args[index + 1 :])
-    if node.is_Pow:
-        return node * log(node.base) if index else node.exp * ex.power(node.base, node.exp - 1)
-    return node.fdiff(index + 1)
+    return Add(*[Mul(*ex.partial_factors(node, index)) * slope for index, slope in moving])
 
 
 def _between_switches(node: ex.Switch, slopes: list[Expr]) -> Expr:

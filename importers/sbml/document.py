@@ -8,8 +8,8 @@ import libsbml
 
 from ...models import ModelError
 from ..xmlfile import XmlFile, as_text
-from .essentials import reduce_to_essentials
 from .storage import Folder
+from .stripping import strip_to_equations
 
 _HARMLESS_CATEGORIES = {libsbml.LIBSBML_CAT_UNITS_CONSISTENCY, libsbml.LIBSBML_CAT_SBO_CONSISTENCY}
 # libSBML's numbers for faults that leave the equations as they are meant.
@@ -40,7 +40,7 @@ def read_document(file: XmlFile, folder: Folder) -> libsbml.SBMLDocument:
 
 
 def _parse(file: XmlFile) -> libsbml.SBMLDocument:
-    reduce_to_essentials(file)
+    strip_to_equations(file)
     document = libsbml.readSBMLFromString(as_text(file.root))
     for error in map(document.getError, range(document.getNumErrors())):
         if _matters(error):

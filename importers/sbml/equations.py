@@ -58,7 +58,7 @@ def _species(species: libsbml.Species, model: libsbml.Model, formulas: Formulas)
         raise ModelError(f"'{name}' is in '{home}', which is not a compartment", "Correct it").about(name)
     point = compartment.getSpatialDimensionsAsDouble() == 0 and not compartment.isSetSize()
     is_amount = species.getHasOnlySubstanceUnits() or point
-    formulas.system.homes[name] = home
+    formulas.system.compartments[name] = home
     if not is_amount:
         formulas.system.volumes[name] = home
     if species.isSetInitialAmount():
@@ -82,7 +82,7 @@ def _read_rules(model: libsbml.Model, formulas: Formulas) -> None:
             raise ModelError(f"'{name}' has two rules", "Keep one of them", line=line_of(rule))
         (system.rates if rule.isRate() else system.rules)[name] = expression
         system.lines[name] = line_of(rule)
-        system.ruled.append(name)
+        system.rule_targets.append(name)
 
 
 def _refuse_algebraic(rule: libsbml.Rule) -> None:

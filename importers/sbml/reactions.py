@@ -57,7 +57,7 @@ class Network:
         if reaction.isSetFast() and reaction.getFast():
             cause = f"'{name}' is a fast reaction, which makes a differential-algebraic system and is not supported"
             raise UnsupportedError(cause, 'Set fast="false" to use its kinetic law as it stands').about(name)
-        if name in self._system.ruled:
+        if name in self._system.rule_targets:
             raise ModelError(f"a rule sets the reaction '{name}'", "Put the formula in its kinetic law").about(name)
         law = reaction.getKineticLaw()
         scope = {} if law is None else self._local_parameters(name, law)

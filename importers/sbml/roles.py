@@ -74,7 +74,7 @@ def _initially_assigned(system: System) -> tuple[dict[str, Expr], list[str]]:
 def _outputs(system: System, definitions: dict[str, Expr]) -> tuple[dict[str, Expr], bool]:
     """Return the outputs, and whether they are a guess. Rules written only to hold outputs leave `definitions`."""
     about = system.annotations
-    observed = [name for name in system.ruled if name.startswith(_OBSERVABLE)]
+    observed = [name for name in system.rule_targets if name.startswith(_OBSERVABLE)]
     if about.written_here:
         recorded = {name: entry["output"] for name, entry in about.roles.items() if "output" in entry}
         outputs = {label: system.rules[name] for name, label in recorded.items() if name in system.rules}
@@ -83,10 +83,10 @@ def _outputs(system: System, definitions: dict[str, Expr]) -> tuple[dict[str, Ex
             definitions.pop(name, None)
         return outputs | {name: Symbol(name) for name in observed if name not in about.roles}, about.outputs_assumed
     if not system.rates and not observed:
-        if not system.ruled:
+        if not system.rule_targets:
             cause = "the model has no kinetics: no reaction or rule changes anything"
             raise UnsupportedError(cause, "Give a model with kinetic laws or rate rules")
         system.notes.append("The model has no states, so the targets of its assignment rules are taken as measured.")
-    return {name: Symbol(name) for name in observed or system.rates or system.ruled}, bool(
+    return {name: Symbol(name) for name in observed or system.rates or system.rule_targets}, bool(
         system.rates and not observed
     )

@@ -11,10 +11,9 @@ from pathlib import Path
 
 from sympy import Expr, Symbol
 
-from ...models import TIME, Event, ModelError
+from ...models import TIME, Event, ModelError, dependencies
 from ...models.expressions import walk
 from ...models.numeric import Evaluator
-from ...models.validation import ordered_definitions
 from .annotations import Annotations
 
 LARGEST = sys.float_info.max  # stands for INF, which a model cannot hold; comparisons come out the same
@@ -34,9 +33,9 @@ class System:
     assignments: dict[str, Expr] = field(default_factory=dict)  # at time 0; they go over the values
     events: list[Event] = field(default_factory=list)
     armed: set[str] = field(default_factory=set)  # events that fire if their trigger holds at time 0
-    ruled: list[str] = field(default_factory=list)  # the targets of the file's own rules
+    rule_targets: list[str] = field(default_factory=list)  # the targets of the file's own rules
     volumes: dict[str, str] = field(default_factory=dict)  # the compartment of each species that is a concentration
-    homes: dict[str, str] = field(default_factory=dict)  # the compartment of every species
+    compartments: dict[str, str] = field(default_factory=dict)  # the compartment of every species
     amounts: dict[str, str] = field(default_factory=dict)  # the constant amount of a species that is only diluted
     labels: dict[str, str] = field(default_factory=dict)
     lines: dict[str, int | None] = field(default_factory=dict)  # has every name that is taken
@@ -73,10 +72,8 @@ class System:
 
 def dependents(sources: Iterable[str], definitions: Mapping[str, Expr], *, time: bool = True) -> set[str]:
     """Return the sources and the definitions that depend on them, or on time, directly or through others."""
-    found: set[Expr] = {*map(Symbol, sources), *([TIME] if time else [])}
-    for name, expression in ordered_definitions(definitions).items():
-        if not found.isdisjoint(walk([expression])):
-            found.add(Symbol(name))
+    uses = {Symbol(name): [node for node in walk([value]) if node.is_Symbol] for name, value in definitions.items()}
+    found = dependencies.dependents([*map(Symbol, sources), *([TIME] if time else [])], uses)
     return {symbol.name for symbol in found - {TIME}}
 
 

@@ -52,7 +52,7 @@ def reported(name, settings, system):
     if name in amounts and name in system.volumes:
         return Symbol(name) * Symbol(system.volumes[name])
     if name in concentrations and name not in system.volumes:
-        return Symbol(name) / Symbol(system.homes[name])
+        return Symbol(name) / Symbol(system.compartments[name])
     return Symbol(name)
 
 

@@ -16,7 +16,7 @@ _INTEGER_DIGITS = 9  # libSBML reads a longer number only as a real
 _KINETIC = "Give a kinetic model in core SBML"
 
 
-def reduce_to_essentials(file: XmlFile) -> None:
+def strip_to_equations(file: XmlFile) -> None:
     """Check a file, and remove its notes, annotations and drawings. What remains prints on the lines it had."""
     root = file.root
     if local_name(root) != "sbml":
