@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from sympy import Expr, S
 
+from .display import view
 from .frozen import freeze_fields
 from .reasons import Doubt
 from .validation import ordered_definitions, validate
@@ -118,6 +119,9 @@ class Model:
     title: str = ""  # for headings, where `name` is only an id
     latex_names: Mapping[str, str] = field(default_factory=dict)  # math mode, without the dollars
     functions: Mapping[str, Expr] = field(default_factory=dict)  # of the unknowns; the file asks for a verdict on each
+
+    __repr__ = view("model_line")
+    _repr_latex_ = view("model_latex")
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "definitions", ordered_definitions(self.definitions))
