@@ -10,6 +10,7 @@ import sympy
 from sympy import Expr
 
 from ...models import TIME, Model
+from ...models.edit import unused_name
 from ...models.expressions import walk
 from ...models.notation import Binding, Notation, Piece
 
@@ -34,9 +35,7 @@ class ModelNotation(Notation):
         self._names = set(model.names)
         time = "t"
         if time in self._names and TIME in walk(expression for _, expression in model.expressions()):
-            time = "time"
-            while time in self._names:
-                time += "_"
+            time = unused_name("time", self._names)
         super().__init__({name: spelt(name) for name in self._names}, time)
 
     def constant(self, node: Expr) -> str:

@@ -80,8 +80,7 @@ class Parser:
     def _expression(self) -> Factors:
         tokens, product, depth = self._tokens, self._arithmetic.product, self._depth
         left = self._comparison()
-        while self._dialect.logic and (kind := _CONNECTIVES.get(tokens.peek() + tokens.peek(1))):
-            tokens.position += 1
+        while self._dialect.logic and (kind := _CONNECTIVES.get(tokens.peek())):
             self._descend()
             left = [(kind(product(left), product(self._comparison())), 1)]
         self._depth = depth

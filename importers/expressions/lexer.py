@@ -13,7 +13,7 @@ QUOTED = r'"(?:[^"\\\n]|\\.)*"'
 _UP_TO_QUOTE = rf'{QUOTED}|".*'  # an unclosed quote takes the rest, so that nothing is scanned twice
 _NAME = r"[^\W\d][\w\u0300-\u036f]*"
 _NUMBER = r"(?:[0-9]+(?:\.(?!\.\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_TOKEN = re.compile(rf"{_NAME}|{_NUMBER}|\*\*|//|[<>=!:]=|\.\.\.|{_UP_TO_QUOTE}|#.*|\S")
+_TOKEN = re.compile(rf"{_NAME}|{_NUMBER}|\*\*|//|&&|\|\||[<>=!:]=|\.\.\.|{_UP_TO_QUOTE}|#.*|\S")
 _TYPOGRAPHY = str.maketrans(
     {
         **dict.fromkeys("−–—‐‑‒﹣", "-"),
@@ -138,7 +138,7 @@ _HINTS = {
     "\ufffd": "Save the file as UTF-8",
     "?": "If it replaces a Greek letter, save the file as UTF-8",
     "√": "Write sqrt(x)",
-    "|": "Write abs(x), or or(a, b)",
-    "&": "Write and(a, b)",
+    **dict.fromkeys(("|", "||"), "Write abs(x), or or(a, b)"),
+    **dict.fromkeys(("&", "&&"), "Write and(a, b)"),
     **dict.fromkeys("[]{}", "Group with round brackets, and write indexed names as x1, x2"),
 }

@@ -1,1 +1,0 @@
-from ..expressions.arithmetic import *  # noqa: F403

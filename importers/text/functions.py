@@ -1,1 +1,0 @@
-from ..expressions.functions import *  # noqa: F403

@@ -1,1 +1,0 @@
-from ..expressions.lexer import *  # noqa: F403
