@@ -25,7 +25,7 @@ from odescope.pipeline.algebra.compiled import crew, long
 from odescope.pipeline.algebra.compiled.jit import field_of
 from odescope.pipeline.algebra.compiled.lanes import LANES, lane, plus, spread, times
 from odescope.pipeline.algebra.field import PRIMES
-from odescope.pipeline.local.trial import Trial
+from odescope.pipeline.local.matrix import ObservabilityMatrix
 
 KERNEL = "Rows: transforms and pointwise sums"
 spent: Counter[str] = Counter()
@@ -76,8 +76,8 @@ def main() -> None:
     watch(long.DenseRows, "__init__", "Trajectory and Jacobian series")
     watch(long.DenseRows, "advance", KERNEL)
     watch(long.DenseRows, "current", "Rows into Python")
-    watch(Trial, "insert", "Echelon form")
-    watch(Trial, "end_step", "Verdicts at each step")
+    watch(ObservabilityMatrix, "append", "Echelon form")
+    watch(ObservabilityMatrix, "end_step", "Verdicts at each step")
     runs = [[profile(text, threads) for threads in (1, 2)] for _ in range(16)][1:]
     one, two = ({title: statistics.median(pair[n][title] for pair in runs) for title in runs[0][0]} for n in (0, 1))
     header("Part", "One core, s", "Two cores, s", "Ratio")

@@ -11,13 +11,13 @@ from .frozen import freeze_fields
 from .model import Model
 
 
-class _Record:
+class _Frozen:
     def __post_init__(self) -> None:
         freeze_fields(self)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Group(_Record):
+class Group(_Frozen):
     """Variables that can only move together without changing the outputs."""
 
     variables: tuple[str, ...]
@@ -29,7 +29,7 @@ class Group(_Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Repair(_Record):
+class Repair(_Frozen):
     """A changed model, and what its own analysis showed."""
 
     model: Model
@@ -39,7 +39,7 @@ class Repair(_Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Gain(_Record):
+class Gain(_Frozen):
     """What measuring one more state or unknown input would bring."""
 
     measure: str
@@ -48,7 +48,7 @@ class Gain(_Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Measurements(_Record):
+class Measurements(_Frozen):
     """A small set to measure, besides the outputs, that shows as much as measuring everything would."""
 
     measure: tuple[str, ...]
@@ -58,7 +58,7 @@ class Measurements(_Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Threshold(_Record):
+class Threshold(_Frozen):
     """How many experiments, or how high an input degree, it takes."""
 
     needed: int | None  # the least that makes every variable observable; None if no number does
@@ -67,7 +67,7 @@ class Threshold(_Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Explanation(_Record):
+class Explanation(_Frozen):
     """A part is None or empty where it does not apply, or where `notes` says why it was not found."""
 
     groups: tuple[Group, ...] = ()

@@ -19,7 +19,7 @@ _RETRIED = (Status.REFUSED, Status.CRASHED)  # a missing file may have come; a c
 
 
 @dataclass(frozen=True)
-class Outcome:
+class JobOutcome:
     runs: list[dict[str, Any]]  # as in the JSON of a batch
     files: dict[str, str | None]  # the digest of each file that was read
 
@@ -38,11 +38,11 @@ class Journal:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
 
-    def save(self, job: Job, outcome: Outcome) -> None:
+    def save(self, job: Job, outcome: JobOutcome) -> None:
         content = {"format": "odescope-batch", "version": 1, "files": outcome.files, "limits": _limits(job)}
         write_bytes(self._path(job), json.dumps(content | {"runs": outcome.runs}).encode())
 
-    def load(self, job: Job) -> Outcome | None:
+    def load(self, job: Job) -> JobOutcome | None:
         """Return what was saved, unless a file, an option or a limit that it ran into has changed since."""
         try:
             content = json.loads(self._path(job).read_bytes())
@@ -54,7 +54,7 @@ class Journal:
             unchanged = all(digest(path) == saved for path, saved in content["files"].items())
         except (OSError, ValueError, LookupError, TypeError, AttributeError):  # not there, or damaged
             return None
-        return Outcome(content["runs"], content["files"]) if unchanged and statuses else None
+        return JobOutcome(content["runs"], content["files"]) if unchanged and statuses else None
 
     def _path(self, job: Job) -> Path:
         key = hashlib.sha256(f"{__version__} {job.identity()}".encode()).hexdigest()

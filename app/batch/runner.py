@@ -16,7 +16,7 @@ from ...importers.result_json import run_from_dict
 from ...models import Algorithm, ModelError
 from ...models.run import Run, Status
 from .job import Job
-from .journal import Journal, Outcome, digest
+from .journal import JobOutcome, Journal, digest
 from .process import CancelledError, Message, Worker
 
 if TYPE_CHECKING:
@@ -68,14 +68,14 @@ class Batch:
             for run in self.done.get(number) or [run_from_dict(_row(job, unfinished, 0.0))]
         ]
 
-    def _take_new(self, number: int, outcome: Outcome) -> list[Run]:
+    def _take_new(self, number: int, outcome: JobOutcome) -> list[Run]:
         try:
             return self._take(number, outcome)
         except ModelError as error:
             failure = {"status": Status.CRASHED, "reason": f"its result cannot be read back ({error.cause})"}
-            return self._take(number, Outcome([_row(self.jobs[number], failure, 0.0)], outcome.files))
+            return self._take(number, JobOutcome([_row(self.jobs[number], failure, 0.0)], outcome.files))
 
-    def _take(self, number: int, outcome: Outcome) -> list[Run]:
+    def _take(self, number: int, outcome: JobOutcome) -> list[Run]:
         self.done[number] = [run_from_dict(run) for run in outcome.runs]
         self.files.update(outcome.files)
         return self.done[number]
@@ -95,13 +95,13 @@ class _Runner:
         for worker in self._workers:
             worker.close()
 
-    def run(self, job: Job) -> Outcome:
+    def run(self, job: Job) -> JobOutcome:
         outcome = self._outcome(job)
         if self._journal:
             self._journal.save(job, outcome)
         return outcome
 
-    def _outcome(self, job: Job) -> Outcome:
+    def _outcome(self, job: Job) -> JobOutcome:
         with self._borrowed(job) as worker:
             started, files = time.monotonic(), {job.path: digest(job.path)}
             answer = _ask(worker, {"read": vars(job), "send": self.cluster is not None}, job)
@@ -112,8 +112,8 @@ class _Runner:
             answer |= self.cluster.ask(answer, job.time_limit, job.memory_limit)
         if "models" in answer:
             named = (replace(job, select=name, name=job.name and f"{job.name}: {name}") for name in answer["models"])
-            return Outcome([run for each in named for run in self._outcome(each).runs], files)
-        return Outcome([_row(job, answer, time.monotonic() - started)], files)
+            return JobOutcome([run for each in named for run in self._outcome(each).runs], files)
+        return JobOutcome([_row(job, answer, time.monotonic() - started)], files)
 
     @contextmanager
     def _borrowed(self, job: Job) -> Iterator[Worker]:

@@ -8,16 +8,17 @@ from random import Random
 from sympy import Add, Expr
 
 from ...models import Model, NotAffineError
+from ...models.arguments import option
 from ...models.expressions import names_in
 from ...models.notation import to_text
 from ..algebra.calculus import Differentiator
 from ..algebra.field import PRIMES
 from ..algebra.point import Point
 from ..algebra.relations import Relations
-from .system import Equations
+from .system import ExperimentEquations
 
 
-def require_affine(equations: Equations, times: list[float]) -> None:
+def require_affine(equations: ExperimentEquations, times: list[float]) -> None:
     """Raise NotAffineError, naming the equation, the term and the input."""
     workspace = equations.workspace
     model, tape = workspace.model, workspace.tape
@@ -51,7 +52,7 @@ def require_affine(equations: Equations, times: list[float]) -> None:
             raise NotAffineError(
                 f"ORC-DF needs a model that is affine in its inputs, but {where} has the term {to_text(term)[:300]}, "
                 f"which is not affine in {names}",
-                "Use FISPO (--algorithm fispo), which takes any model",
+                f"Use FISPO ({option('algorithm', 'fispo')}), which takes any model",
             )
 
 

@@ -8,10 +8,10 @@ from random import Random
 from ..algebra.echelon import SparseEchelon
 from ..algebra.field import PRIMES, Vector
 from ..algebra.values import Unrelated, Values
-from .system import System
+from .system import SmoothSystem
 
 
-def laws(system: System, states: Collection[int], point: Values) -> list[Vector]:
+def laws(system: SmoothSystem, states: Collection[int], point: Values) -> list[Vector]:
     """Return a basis of the vectors c over these states with c . rates = 0 everywhere."""
     tape, prime, unknowns = point.tape, point.prime, system.workspace.unknowns
     rates = {state: system.rates[state] for state in states if state in system.rates and state != system.workspace.time}
@@ -28,7 +28,7 @@ def laws(system: System, states: Collection[int], point: Values) -> list[Vector]
     return [{state: 1} | {pivot: prime - row[state] for pivot, row in rows.items() if state in row} for state in free]
 
 
-def leaves_totals_free(system: System, origin: Mapping[int, int]) -> bool:
+def leaves_totals_free(system: SmoothSystem, origin: Mapping[int, int]) -> bool:
     """Return whether a conserved total is not fixed by the known starts."""
     if system.rates.keys() - origin.keys() == {system.workspace.time}:
         return False

@@ -10,13 +10,13 @@ from __future__ import annotations
 from ..algebra.tape import ZERO
 from . import starts
 from .plan import Flow, Plan
-from .protocol import Protocol
+from .protocol import ExperimentSetup
 from .switches import START
 
 _MOST_SWITCHINGS = 32  # different ones in an experiment; leaving some out only makes verdicts undetermined
 
 
-def add_phases(plan: Plan, protocol: Protocol, known: bool, at_rest: bool) -> None:
+def add_phases(plan: Plan, protocol: ExperimentSetup, known: bool, at_rest: bool) -> None:
     """Extend the block from its first flow. Without `known` starts, that may as well be at the first switch."""
     block, equations = protocol.block, protocol.equations
     flow, ending, seen = block.flows[0], START, set[tuple]()
@@ -39,12 +39,12 @@ def add_phases(plan: Plan, protocol: Protocol, known: bool, at_rest: bool) -> No
         added = [x for x in ([before, flow] if moved else [flow]) if _is_analytic(x)]
         block.flows += added
         inputs = (x.start[node] for x in added for node, signal in x.signals.items() if not signal.known)
-        block.hidden.update(node for node in inputs if node not in block.judged)
+        block.hidden.update(node for node in inputs if node not in block.unknown_columns)
         plan.generic, plan.guessed = False, plan.guessed or moved or not exact
 
 
 def _both_sides(
-    protocol: Protocol, ending: float, beginning: float, start: dict[int, int], site: int
+    protocol: ExperimentSetup, ending: float, beginning: float, start: dict[int, int], site: int
 ) -> tuple[list[Flow], bool]:
     """Return the flows of both phases, and whether they are at the true time, or do not depend on time."""
     time, exact = protocol.workspace.time, protocol.equations.switches.beginning(beginning)
@@ -58,7 +58,7 @@ def _both_sides(
     return found, not any(time in flow.system.nodes() for flow in found)
 
 
-def _start_after(protocol: Protocol, flow: Flow, site: int, at_rest: bool) -> dict[int, int]:
+def _start_after(protocol: ExperimentSetup, flow: Flow, site: int, at_rest: bool) -> dict[int, int]:
     still = (state for state in protocol.states if at_rest or flow.system.rates.get(state, ZERO) == ZERO)
     kept, generic = {state: flow.start[state] for state in still}, protocol.generic_start(site)
     protocol.block.hidden.update(generic[state] for state in protocol.states.keys() - kept.keys())

@@ -11,7 +11,7 @@ from sympy import Expr
 
 from ...models import Role
 from ..algebra.tape import EXP, LOG, Tape
-from .system import System, Workspace
+from .system import CompiledModel, SmoothSystem
 
 
 class Reading(Enum):
@@ -45,7 +45,7 @@ class Unknown:
 class Block:
     """One experiment's own columns. A column is a variable of the tape."""
 
-    judged: set[int] = field(default_factory=set)  # those that the deficiency counts
+    unknown_columns: set[int] = field(default_factory=set)  # those that the deficiency counts
     hidden: set[int] = field(default_factory=set)  # derivatives of polynomial unknown inputs, states at later switches
     arbitrary: set[int] = field(default_factory=set)  # derivatives of arbitrary unknown inputs, added as they are met
     flows: list[Flow] = field(default_factory=list)  # the first begins the experiment
@@ -75,7 +75,7 @@ class Signal:
 class Flow:
     """A system, with the node for each varying variable's value at its start."""
 
-    system: System
+    system: SmoothSystem
     start: dict[int, int]
     signals: Mapping[int, Signal]
     block: Block
@@ -104,12 +104,12 @@ class Rest:
     flow: Flow
     states: dict[int, int]  # every state's resting value: a variable, or zero
     origin: dict[int, int]
-    system: System  # with the states that come to rest at zero
+    system: SmoothSystem  # with the states that come to rest at zero
 
 
 @dataclass
 class Plan:
-    workspace: Workspace
+    workspace: CompiledModel
     shared: set[int] = field(default_factory=set)  # the columns of shared parameters and of steady states
     blocks: list[Block] = field(default_factory=list)
     columns: dict[str, int] = field(default_factory=dict)  # by name in the result; none for a state with a known start

@@ -10,27 +10,27 @@ from . import starts
 from .affinity import require_affine
 from .phases import add_phases
 from .plan import Flow, Plan, Reading, Release, Rest, Unknown
-from .protocol import Protocol
+from .protocol import ExperimentSetup
 from .resting import rest_of
 from .switches import START
-from .system import Equations, Workspace
+from .system import CompiledModel, ExperimentEquations
 from .unknowns import experiments_of
 
 
 def make_plan(
     model: Model, settings: Settings, unknowns: tuple[Unknown, ...], reading: Reading, check: Callable[[], None]
 ) -> Plan:
-    plan = Plan(Workspace(model))
+    plan = Plan(CompiledModel(model))
     own: dict[int | None, list[Unknown]] = {}
     for unknown in unknowns:
         own.setdefault(unknown.experiment, []).append(unknown)
     plan.columns = {unknown.name: plan.workspace.nodes[unknown.symbol] for unknown in own.get(None, ())}
     plan.shared.update(plan.columns.values())
-    compiled: dict[tuple, Equations] = {}
+    compiled: dict[tuple, ExperimentEquations] = {}
     rests: dict[tuple, Rest] = {}
     for index, experiment in enumerate(experiments_of(model, settings)):
         check()
-        protocol = Protocol(plan.workspace, settings, reading, experiment, index, compiled)
+        protocol = ExperimentSetup(plan.workspace, settings, reading, experiment, index, compiled)
         _add_experiment(plan, protocol, reading, own.get(index, []), rests)
     if settings.algorithm is Algorithm.ORC_DF and reading is Reading.FIRST_PHASE:
         for equations in compiled.values():
@@ -42,7 +42,7 @@ def make_plan(
 
 
 def _add_experiment(
-    plan: Plan, protocol: Protocol, reading: Reading, unknowns: list[Unknown], rests: dict[tuple, Rest]
+    plan: Plan, protocol: ExperimentSetup, reading: Reading, unknowns: list[Unknown], rests: dict[tuple, Rest]
 ) -> None:
     block, formulas, at_rest = protocol.block, protocol.equations.start_formulas(), False
     plan.blocks.append(block)
@@ -57,12 +57,12 @@ def _add_experiment(
         node = protocol.own.get(unknown.symbol, plan.workspace.nodes[unknown.symbol])
         if unknown.role is not Role.STATE or node not in known:
             plan.columns[unknown.name] = column = flow.start.get(node, node)
-            block.judged.add(column)
+            block.unknown_columns.add(column)
     if reading is Reading.ALL_PHASES:
         add_phases(plan, protocol, bool(known), at_rest and known == protocol.states.keys())
 
 
-def _first_flow(plan: Plan, protocol: Protocol, formulas: dict[int, int]) -> tuple[Flow, set[int]]:
+def _first_flow(plan: Plan, protocol: ExperimentSetup, formulas: dict[int, int]) -> tuple[Flow, set[int]]:
     """Return the flow from time 0, and the states whose start is known, after giving up those that cannot be used."""
     time, known = plan.workspace.time, set(protocol.states if protocol.block.rest else formulas)
 
@@ -90,7 +90,7 @@ def _first_flow(plan: Plan, protocol: Protocol, formulas: dict[int, int]) -> tup
     return protocol.flow(START, protocol.generic_start(0)), known
 
 
-def _start(protocol: Protocol, formulas: dict[int, int], known: set[int]) -> dict[int, int]:
+def _start(protocol: ExperimentSetup, formulas: dict[int, int], known: set[int]) -> dict[int, int]:
     start, rest = protocol.generic_start(0) | {protocol.workspace.time: ZERO}, protocol.block.rest
     if rest is None:
         return starts.resolve(protocol.tape, {state: formulas[state] for state in known}, start)

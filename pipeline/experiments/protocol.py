@@ -10,21 +10,21 @@ from sympy import Expr
 from ...models import Experiment, Settings
 from . import starts
 from .plan import Block, Flow, Reading, Signal
-from .system import Equations, Workspace
+from .system import CompiledModel, ExperimentEquations
 from .unknowns import degree_of
 
 
-class Protocol:
+class ExperimentSetup:
     """A *site* numbers the points of an experiment: 0 is its start, and the others are switches in time."""
 
     def __init__(
         self,
-        workspace: Workspace,
+        workspace: CompiledModel,
         settings: Settings,
         reading: Reading,
         experiment: Experiment,
         index: int,
-        compiled: dict[tuple, Equations],
+        compiled: dict[tuple, ExperimentEquations],
     ) -> None:
         self.workspace, self.model, self.tape = workspace, workspace.model, workspace.tape
         self.experiment, self.index, self.block = experiment, index, Block()
@@ -38,12 +38,14 @@ class Protocol:
 
     def compile(
         self, values: Mapping[str, Expr], outputs: Mapping[str, Expr], known: Mapping[str, Expr], freed: bool = False
-    ) -> Equations:
+    ) -> ExperimentEquations:
         """Return the equations, shared with every experiment that has the same."""
         parts = tuple(tuple(part.items()) for part in (values, outputs, known, self.own))
         key = parts, freed, self.experiment.duration if freed else None
         if key not in self._compiled:
-            self._compiled[key] = Equations(self.workspace, values=values, outputs=outputs, starts=known, own=self.own)
+            self._compiled[key] = ExperimentEquations(
+                self.workspace, values=values, outputs=outputs, starts=known, own=self.own
+            )
             if freed:
                 self._compiled[key].free_switches(self.experiment.duration)
         return self._compiled[key]

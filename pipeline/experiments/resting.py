@@ -11,8 +11,8 @@ from ..algebra.tape import EXP, IMAGINARY, INVERSE, LOG, PRODUCT, SUM, UNIT, ZER
 from . import starts
 from .conservation import leaves_totals_free
 from .plan import Flow, Rest
-from .protocol import Protocol
-from .system import Equations, System
+from .protocol import ExperimentSetup
+from .system import ExperimentEquations, SmoothSystem
 
 _AT_REST = 0.0  # the time whose branches apply: a stimulus for t > 0 is still off
 _MOST_TERMS = 2000
@@ -20,7 +20,7 @@ _MOST_TERMS = 2000
 Polynomial = dict[tuple[int, ...], Number]  # over nodes that are neither sums nor products
 
 
-def rest_of(protocol: Protocol, rests: dict[tuple, Rest]) -> tuple[Rest, bool]:
+def rest_of(protocol: ExperimentSetup, rests: dict[tuple, Rest]) -> tuple[Rest, bool]:
     """Return the steady state, shared with every experiment that must have the same, and whether it lasts at first."""
     steady, workspace, tape = protocol.experiment.steady_state, protocol.workspace, protocol.tape
     assert steady is not None
@@ -51,7 +51,7 @@ def rest_of(protocol: Protocol, rests: dict[tuple, Rest]) -> tuple[Rest, bool]:
     return rests[key], protocol.equations.system().rates == whole.rates and not protocol.equations.starts and not forced
 
 
-def _with_drained(equations: Equations, zeros: set[int]) -> set[int]:
+def _with_drained(equations: ExperimentEquations, zeros: set[int]) -> set[int]:
     """Add the states that must rest at zero if none is negative, provided that they do stay there."""
     drained = set(zeros)
     while more := set(_drained(equations.system(_AT_REST), equations.system(_AT_REST, drained), drained)) - drained:
@@ -60,7 +60,7 @@ def _with_drained(equations: Equations, zeros: set[int]) -> set[int]:
     return starts.staying_zero(whole, {state: ZERO if state in drained else state for state in whole.rates})
 
 
-def _drained(whole: System, system: System, zeros: set[int]) -> Iterator[int]:
+def _drained(whole: SmoothSystem, system: SmoothSystem, zeros: set[int]) -> Iterator[int]:
     """Where all terms of a rate, or of a sum of rates, have one sign, each is zero at rest: yield their states."""
     tape, time = whole.workspace.tape, whole.workspace.time
     emptied = tape.substitute([whole.rates[state] for state in zeros], dict.fromkeys(zeros, ZERO))

@@ -10,7 +10,7 @@ from ...models import ModelError
 from ..algebra.field import PRIMES
 from ..algebra.tape import EXP, INVERSE, LOG, PRODUCT, SUM, ZERO, Tape
 from ..algebra.values import Unrelated
-from .system import System
+from .system import SmoothSystem
 
 
 def resolve(tape: Tape, formulas: Mapping[int, int], others: Mapping[int, int]) -> dict[int, int]:
@@ -27,7 +27,7 @@ def resolve(tape: Tape, formulas: Mapping[int, int], others: Mapping[int, int]) 
     return start
 
 
-def staying_zero(system: System, start: Mapping[int, int]) -> set[int]:
+def staying_zero(system: SmoothSystem, start: Mapping[int, int]) -> set[int]:
     """Return the largest set of states that start at zero and whose rates vanish while all of them do."""
     tape = system.workspace.tape
     zeros = {state for state in system.rates if start[state] == ZERO}
@@ -48,7 +48,7 @@ def staying_zero(system: System, start: Mapping[int, int]) -> set[int]:
         zeros -= rising
 
 
-def singular_variables(system: System, start: Mapping[int, int]) -> set[int] | None:
+def singular_variables(system: SmoothSystem, start: Mapping[int, int]) -> set[int] | None:
     """Return the variables in the denominators and logarithms that vanish at the start; None if none vanishes."""
     tape = system.workspace.tape
     arguments = [tape.operands[node][0] for node in system.nodes() if tape.kinds[node] in (INVERSE, LOG)]

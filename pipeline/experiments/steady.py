@@ -34,7 +34,7 @@ class Settler:
         self.equations = {rest: self._rates[rest] + self._totals[rest] for rest in rests}
         self._all = [equation for equations in self.equations.values() for equation in equations]
         self._states = [value for rest in rests for value in rest.states.values() if value != ZERO]
-        columns = plan.shared.union(*(block.judged for block in plan.blocks)) - set(self._states)
+        columns = plan.shared.union(*(block.unknown_columns for block in plan.blocks)) - set(self._states)
         signals = (x.derivative(self._tape, 0) for rest in rests for x in rest.flow.signals.values() if x.known)
         columns.update(signals)  # the value of a known input is generic too, so it may be solved for
         self._parameters = [node for node in self._tape.variables(self._all) if node in columns]

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from sympy import Dummy, Expr
 
 from ...models import TIME, Model
+from ...models.dependencies import closure
 from ...models.expressions import Cases
 from ..algebra.calculus import Differentiator, Gradient
 from ..algebra.tape import ONE, ZERO, Tape
@@ -15,7 +16,7 @@ from .switches import START, Switches
 from .translation import Meaning, Translator
 
 
-class Workspace:
+class CompiledModel:
     """A model's tape, and the variables on it that all experiments share."""
 
     def __init__(self, model: Model) -> None:
@@ -39,23 +40,18 @@ class Workspace:
 
 
 @dataclass(frozen=True, eq=False)
-class System:
+class SmoothSystem:
     """Smooth dynamics. Time is a state with rate 1."""
 
-    workspace: Workspace
+    workspace: CompiledModel
     rates: Mapping[int, int]
     outputs: tuple[int, ...]
 
     def jacobian(self, gradients: Iterable[Gradient]) -> dict[int, Gradient]:
         """Return the rates' gradients for all states that the variables in these gradients depend on."""
-        matrix: dict[int, Gradient] = {}
-        pending = [variable for gradient in gradients for variable in gradient]
-        while pending:
-            state = pending.pop()
-            if state in self.rates and state not in matrix:
-                matrix[state] = self.workspace.gradient(self.rates[state])
-                pending.extend(matrix[state])
-        return matrix
+        gradient, rates = self.workspace.gradient, self.rates
+        found = closure(set().union(*gradients), lambda state: gradient(rates[state]) if state in rates else ())
+        return {state: gradient(rates[state]) for state in found if state in rates}
 
     def rates_for(self, nodes: Iterable[int]) -> dict[int, int]:
         """Return the rates of the states that these nodes need to be followed through time."""
@@ -72,7 +68,7 @@ class System:
         return self.workspace.tape.cone([*self.rates.values(), *self.outputs])
 
 
-class Equations:
+class ExperimentEquations:
     """The model under one experiment's values, outputs and own parameters.
 
     After `free_switches`, generic known inputs blend the branches of the timed switches. That experiment can do all
@@ -81,7 +77,7 @@ class Equations:
 
     def __init__(
         self,
-        workspace: Workspace,
+        workspace: CompiledModel,
         *,
         values: Mapping[str, Expr],
         outputs: Mapping[str, Expr],
@@ -94,7 +90,7 @@ class Equations:
         self._phases: list[float] = []  # of freed switches, if they are certain
         self.switches = Switches(workspace.model, values, starts)
         self._translators: dict[tuple[float, frozenset[int]], Translator] = {}
-        self._systems: dict[tuple[float, frozenset[int]], System] = {}
+        self._systems: dict[tuple[float, frozenset[int]], SmoothSystem] = {}
 
     def start_formulas(self, time: float = START) -> dict[int, int]:
         return {self._nodes[name]: node for name, node in self.translator(time).all(self.starts).items()}
@@ -103,14 +99,14 @@ class Equations:
         self.switches.collect([*self.workspace.model.rates.values(), *self.outputs.values(), *self.starts.values()])
         self._freed, self._phases = True, self.switches.phases(duration) if self.switches.are_all_found() else []
 
-    def system(self, time: float = START, zeros: Collection[int] = ()) -> System:
+    def system(self, time: float = START, zeros: Collection[int] = ()) -> SmoothSystem:
         """Return the dynamics at a time, without the states in `zeros`, which stay at zero."""
         key = time, frozenset(zeros)
         if key not in self._systems:
             workspace, translate = self.workspace, self.translator(time, zeros)
             states = ((self._nodes[name], rate) for name, rate in workspace.model.rates.items())
             rates = {state: translate(rate) for state, rate in states if state not in key[1]}
-            self._systems[key] = System(
+            self._systems[key] = SmoothSystem(
                 workspace, rates | {workspace.time: ONE}, tuple(map(translate, self.outputs.values()))
             )
         return self._systems[key]

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 
 from ...models import Algorithm, Experiment, Model, ModelError, Role, Settings, limits
-from ...models.expressions import names_in
+from ...models.dependencies import names_behind
+from ...models.edit import unused_name
 from .plan import Unknown
 
 
@@ -32,9 +33,7 @@ def unknowns_of(model: Model, settings: Settings) -> tuple[Unknown, ...]:
     def copies(role: Role, symbols: list[tuple[str, int]]) -> list[Unknown]:
         found = []
         for symbol, index in symbols:
-            name = f"{symbol}_exp{index + 1}" if len(experiments) > 1 else symbol
-            while name in taken and len(experiments) > 1:
-                name += "_"
+            name = unused_name(f"{symbol}_exp{index + 1}", taken) if len(experiments) > 1 else symbol
             taken.add(name)
             found.append(Unknown(name, role, symbol, index))
         return found
@@ -53,9 +52,6 @@ def unknowns_of(model: Model, settings: Settings) -> tuple[Unknown, ...]:
 def _still_unknown(model: Model, experiment: Experiment) -> set[str]:
     names = {*model.parameters, *model.unknown_inputs}
     periods = [experiment.values, *([experiment.steady_state.values] if experiment.steady_state else [])]
-    used = set(names_in(*(value for values in periods for value in values.values())))
-    for name, definition in reversed(list(model.definitions.items()) if used else []):
-        if name in used:
-            used.update(names_in(definition))
+    used = names_behind((value for values in periods for value in values.values()), model.definitions)
     always_set = set(experiment.values).intersection(*periods) | (set(experiment.values) - set(model.parameters))
     return names - (always_set - used)

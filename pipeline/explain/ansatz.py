@@ -8,7 +8,7 @@ from itertools import combinations, combinations_with_replacement, islice
 
 from sympy import Add, Expr, Mul, Rational
 
-from .kernel import Kernel, Tangent
+from .null_space import NullSpace, Tangent
 from .relations import relations, shortened
 
 Term = tuple[tuple[Expr, int], ...]  # a product of atoms with their exponents
@@ -18,11 +18,11 @@ _ENUMERATED = 20_000
 _LARGEST_POWER = 24
 
 
-def products(kernel: Kernel, atoms: Sequence[Expr]) -> Iterator[Expr]:
+def products(null_space: NullSpace, atoms: Sequence[Expr]) -> Iterator[Expr]:
     """Yield the products of powers of the atoms that seem identifiable. Later atoms tend to stand above the line."""
-    atoms = [atom for atom in atoms if kernel.first.atom(atom)[0]]
-    batches = (list(zip(*(tangent.atom(atom)[1] for atom in atoms), strict=True)) for tangent in kernel.searching())
-    for exponents in shortened(relations(batches, len(atoms), kernel.prime)):
+    atoms = [atom for atom in atoms if null_space.first.atom(atom)[0]]
+    batches = (list(zip(*(tangent.atom(atom)[1] for atom in atoms), strict=True)) for tangent in null_space.searching())
+    for exponents in shortened(relations(batches, len(atoms), null_space.prime)):
         used = [(atom, exponent) for atom, exponent in zip(atoms, exponents, strict=True) if exponent]
         last = used[-1][1]
         if max(map(abs, exponents)) > _LARGEST_POWER:
@@ -31,15 +31,15 @@ def products(kernel: Kernel, atoms: Sequence[Expr]) -> Iterator[Expr]:
             yield Mul(*(atom ** (exponent if last > 0 else -exponent) for atom, exponent in used))
 
 
-def sums(kernel: Kernel, terms: Sequence[Term]) -> Iterator[Expr]:
+def sums(null_space: NullSpace, terms: Sequence[Term]) -> Iterator[Expr]:
     """Yield the sums of multiples of the terms that seem identifiable."""
     if not 1 < len(terms) <= WIDEST:
         return
     batches = (
-        list(zip(*(_slopes(tangent, term, kernel.prime) for term in terms), strict=True))
-        for tangent in kernel.searching()
+        list(zip(*(_slopes(tangent, term, null_space.prime) for term in terms), strict=True))
+        for tangent in null_space.searching()
     )
-    for factors in shortened(relations(batches, len(terms), kernel.prime)):
+    for factors in shortened(relations(batches, len(terms), null_space.prime)):
         used = [(term, factor) for term, factor in zip(terms, factors, strict=True) if factor]
         unit = min(abs(factor) for _, factor in used) if max(map(abs, factors)) > 20 else 1
         sign = -1 if sum(1 if factor > 0 else -1 for _, factor in used) < 0 else 1

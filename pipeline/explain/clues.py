@@ -36,7 +36,7 @@ class Clues:
         model = self._result.equations
         for copy in copies(self._result):
             with suppress(ModelError):
-                written = _Writer(model, copy)
+                written = _Rewriter(model, copy)
                 rates |= {written(Symbol(x)): written(f) for x, f in model.rates.items()}
                 outputs += map(written, (copy.experiment.outputs or model.outputs).values())
                 others += map(written, (*model.definitions.values(), *model.starts.values()))
@@ -87,7 +87,7 @@ class Clues:
             return None
 
 
-class _Writer:
+class _Rewriter:
     """Writes an expression as it is when one experiment begins, with each switch in the branch that holds then."""
 
     def __init__(self, model: Model, copy: Copy) -> None:

@@ -15,7 +15,7 @@ from ...models.expressions import substitute, walk
 from ..local.symbolic import written_size
 from .ansatz import monomials, products, sums
 from .clues import Clues, terms_of
-from .kernel import Kernel
+from .null_space import NullSpace
 from .relations import echelon
 from .simplifying import simplified
 
@@ -33,9 +33,9 @@ class Search:
     experiments.
     """
 
-    def __init__(self, kernel: Kernel, clues: Clues, known: Collection[Expr], varying: Collection[Expr]) -> None:
-        self._kernel, self._clues, self._known, self._varying = kernel, clues, known, varying
-        self._group = [Symbol(name) for name in kernel.names]
+    def __init__(self, null_space: NullSpace, clues: Clues, known: Collection[Expr], varying: Collection[Expr]) -> None:
+        self._null_space, self._clues, self._known, self._varying = null_space, clues, known, varying
+        self._group = [Symbol(name) for name in null_space.names]
         self._gradients: dict[Expr, list[int]] = {}
         self._tried: set[Expr] = set()
         self._ranks: dict[Expr, tuple[bool, bool, int]] = {}
@@ -63,7 +63,7 @@ class Search:
         """Return as many independent combinations as there are, preferring parameters and then brevity."""
         ranked = sorted((e for e, rank in self._ranks.items() if rank[-1] <= size), key=self._ranks.__getitem__)
         columns = list(zip(*(self._gradients[expression] for expression in ranked), strict=True))
-        return [ranked[j] for j in echelon(columns, self._kernel.prime)]
+        return [ranked[j] for j in echelon(columns, self._null_space.prime)]
 
     def _complexity(self, expression: Expr) -> tuple[bool, bool, int]:
         size = written_size(expression)
@@ -80,43 +80,43 @@ class Search:
         return sum(others.isdisjoint(expression.free_symbols) for expression in self.best(_SIMPLE))
 
     def _wanted(self, variables: Sequence[Expr]) -> int:
-        return len(variables) - self._kernel.rank([z.name for z in variables])
+        return len(variables) - self._null_space.rank([z.name for z in variables])
 
     def _consider(self, candidates: Iterable[Expr]) -> None:
         for candidate in candidates:
             if candidate not in self._tried and not candidate.free_symbols.isdisjoint(self._group):
                 self._tried.add(candidate)
-                gradient = self._kernel.verified_gradient(candidate)
+                gradient = self._null_space.verified_gradient(candidate)
                 if gradient and any(gradient):
                     self._gradients[candidate], self._ranks[candidate] = gradient, self._complexity(candidate)
 
     def _families(
         self, variables: Sequence[Expr], known: Collection[Expr], weights: Mapping[Expr, Sequence[int]]
     ) -> Iterator[Iterable[Expr]]:
-        kernel = self._kernel
+        null_space = self._null_space
         outputs = self._clues.observed()[:_DERIVATIVES] if variables is self._group else []
-        yield chain(outputs, products(kernel, variables))
+        yield chain(outputs, products(null_space, variables))
         plain = [(z, 1) for z in variables]
-        yield sums(kernel, monomials(plain, 1, weights, repeats=False))
+        yield sums(null_space, monomials(plain, 1, weights, repeats=False))
         blocks = self._clues.blocks(variables, known)
-        yield products(kernel, [*variables, *blocks]) if blocks else ()
+        yield products(null_space, [*variables, *blocks]) if blocks else ()
         scaled = plain + [(z, -1) for z in variables if any(weights[z])]
         near = [(symbol, 1) for symbol in self._clues.neighbours(variables, known)[:_NEIGHBOURS]]
         inverses = [(z, -1) for z in variables]
-        yield sums(kernel, monomials(scaled, 2, weights, repeats=True))
+        yield sums(null_space, monomials(scaled, 2, weights, repeats=True))
         if variables is self._group:
             yield from self._from_derivatives(variables)
-        yield sums(kernel, monomials(scaled + near, 2, weights, repeats=False))
-        yield sums(kernel, monomials(scaled, 3, weights, repeats=False))
-        yield sums(kernel, monomials(plain + inverses, 2, weights, repeats=False))
+        yield sums(null_space, monomials(scaled + near, 2, weights, repeats=False))
+        yield sums(null_space, monomials(scaled, 3, weights, repeats=False))
+        yield sums(null_space, monomials(plain + inverses, 2, weights, repeats=False))
         if len(variables) <= _FEW:
             pairs = combinations([*variables, *(symbol for symbol, _ in near[:2]), 1], 2)
             binomials = [a + sign * b for a, b in pairs if a in weights for sign in (1, -1)]
-            yield products(kernel, list(dict.fromkeys((*variables, *blocks, *binomials))))
-        yield sums(kernel, monomials(scaled + near, 3, weights, repeats=False))
-        yield sums(kernel, monomials(scaled, 4, weights, repeats=False))
-        yield sums(kernel, monomials(scaled + near, 3, weights, repeats=True))
-        yield sums(kernel, monomials(plain + inverses, 3, weights, repeats=False))
+            yield products(null_space, list(dict.fromkeys((*variables, *blocks, *binomials))))
+        yield sums(null_space, monomials(scaled + near, 3, weights, repeats=False))
+        yield sums(null_space, monomials(scaled, 4, weights, repeats=False))
+        yield sums(null_space, monomials(scaled + near, 3, weights, repeats=True))
+        yield sums(null_space, monomials(plain + inverses, 3, weights, repeats=False))
 
     def _from_derivatives(self, variables: Sequence[Expr]) -> Iterator[Iterable[Expr]]:
         """What is observable has an observable time derivative, and often parts of that are observable too."""
@@ -127,7 +127,7 @@ class Search:
             touching = sorted((e for e in current if not own.isdisjoint(e.free_symbols)), key=written_size)
             yield touching[:_DERIVATIVES]
             for expression in touching[:_DERIVATIVES]:
-                yield sums(self._kernel, terms_of([expression], own))
+                yield sums(self._null_space, terms_of([expression], own))
             fresh = [e for e in dict.fromkeys((*self.best(), *touching, *current)) if e not in seen][:_DERIVATIVES]
             seen.update(fresh)
             current = [rate for rate in map(self._clues.rate, fresh) if rate is not None]

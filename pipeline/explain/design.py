@@ -7,10 +7,10 @@ from functools import cache
 
 from ...models import Algorithm, Result, Threshold, Verdict
 from ..local.sampler import Sampler
-from .budget import OutOfBudgetError, Trials
+from .allowance import OutOfBudgetError, Trials
 from .conditions import originals
 from .fixing import not_observable
-from .kernel import Tangent
+from .null_space import Tangent
 
 _HIGHEST_DEGREE = 64
 
@@ -32,7 +32,7 @@ def experiments_needed(result: Result, settled: bool, trials: Trials) -> Thresho
             return result
         return trials(replace(model, experiments=listed * times), replace(settings, experiments=unit * times), times)
 
-    shared = cache(lambda times: _shared_deficiency(repeated(times)))
+    shared = cache(lambda times: _shared_deficiency(repeated(times), trials))
 
     times = 1
     while not settled and shared(times) > 0 and shared(times + 1) < shared(times):
@@ -40,13 +40,13 @@ def experiments_needed(result: Result, settled: bool, trials: Trials) -> Thresho
     return _threshold(result, result if settled else repeated(times), unit * times, trials)
 
 
-def _shared_deficiency(result: Result) -> int:
+def _shared_deficiency(result: Result, trials: Trials) -> int:
     """Return in how many directions the unidentifiable parameters that all experiments share can move."""
     copied = originals(result)
     names = [name for name in result.names(Verdict.UNOBSERVABLE) if name not in copied]
     if not names:
         return 0
-    sampler = Sampler(result.equations, result.settings)
+    sampler = Sampler(result.equations, result.settings, trials.budget)
     return len(Tangent(sampler.sample(0), names, sampler.prime).pivots)
 
 

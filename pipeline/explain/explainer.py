@@ -8,8 +8,10 @@ from dataclasses import replace
 from typing import Any
 
 from ...models import Explanation, ModelError, Result, Verdict
+from ...models.budget import Budget, StoppedError
 from ...models.edit import with_starts
-from .budget import Budget, OutOfBudgetError, StoppedError, Trials
+from ...models.reasons import Stop
+from .allowance import OutOfBudgetError, Trials
 from .conditions import originals
 from .design import degree_needed, experiments_needed
 from .fixing import fixed
@@ -18,25 +20,25 @@ from .measuring import Measuring
 from .rewriting import NotRewrittenError, check_scope, reparameterised
 
 
-def explain(result: Result) -> Result:
+def explain(result: Result, budget: Budget) -> Result:
     """Return the result with its explanation. A time limit or Ctrl-C ends the searches and keeps what they found."""
     if result.stopped:
         note = "The analysis was cut short, so there is nothing certain to explain."
         return replace(result, explanation=Explanation(notes=(note,)))
-    explainer = _Explainer(result)
+    explainer = _Explainer(result, budget)
     stopped = None
     try:
         explainer.run()
     except StoppedError as error:
-        stopped = str(error)
+        stopped = error.why
     except KeyboardInterrupt:
-        stopped = "it was interrupted"
+        stopped = Stop.SEARCH_INTERRUPTED()
     return replace(result, explanation=replace(explainer.found(), stopped=stopped))
 
 
 class _Explainer:
-    def __init__(self, result: Result) -> None:
-        self._result, self._budget = result, Budget(result)
+    def __init__(self, result: Result, budget: Budget) -> None:
+        self._result, self._budget = result, budget
         self._grouping: Grouping | None = None
         self._measuring: Measuring | None = None
         self._parts: dict[str, Any] = {}
@@ -108,7 +110,7 @@ class _Explainer:
     @contextmanager
     def _search(self, subject: str) -> Iterator[Trials]:
         try:
-            yield Trials(self._budget)
+            yield Trials(self._result, self._budget)
         except OutOfBudgetError:
             self._notes.append(f"The search for {subject} ran out of its budget; what it had found is kept.")
         except NotRewrittenError as error:

@@ -9,7 +9,7 @@ from sympy import Symbol
 
 from ...models import Experiment, Model, Repair, Result, Role, Settings, Verdict
 from ...models.edit import unused_name, with_roles, with_start_constants, with_starts
-from .budget import Trials
+from .allowance import Trials
 from .conditions import copies
 
 

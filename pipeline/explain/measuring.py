@@ -13,11 +13,13 @@ from sympy import Symbol
 
 from ...models import Gain, Measurements, Result, Verdict
 from ...models.edit import unused_name
-from .budget import OutOfBudgetError, Trials
+from ...models.reasons import Reason
+from .allowance import OutOfBudgetError, Trials
 from .conditions import copies, has_switches, started
 from .fixing import not_observable
 
 _FEW = 4
+_PARTLY = (Reason.VALUE_ONLY, Reason.LATER_PHASE, Reason.START_DROPPED, Reason.FIRST_PHASE_ONLY)  # not at all times
 _SUBSETS = 100_000  # that are looked at for one that could be a smaller solution
 
 
@@ -46,9 +48,9 @@ class Measuring:
         return {copy.names[name] for copy in self._copies if name in copy.names}
 
     def _followed(self, trial: Result) -> set[str]:
-        """Return what is as good as measured. A verdict with a reason may be about the initial value alone."""
+        """Return what is as good as measured."""
         observable = (v for v in trial if v.verdict == Verdict.OBSERVABLE)
-        return {v.name for v in observable if v.reason is None or v.name in self._started}
+        return {v.name for v in observable if v.name in self._started or not any(x.is_in(v.reason) for x in _PARTLY)}
 
     def find_gains(self, trials: Trials) -> None:
         before = set(self._result.names(Verdict.OBSERVABLE))

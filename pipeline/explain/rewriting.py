@@ -11,11 +11,12 @@ import mpmath
 from sympy import Expr, S, Symbol
 
 from ...models import TIME, Group, Model, ModelError, Repair, Result, Settings, Verdict
+from ...models.dependencies import names_behind
 from ...models.expressions import names_in, substitute
 from ...models.notation import to_text
 from ...models.numeric import Evaluator
 from ..local.symbolic import DIGITS, derivative, evaluate
-from .budget import Trials
+from .allowance import Trials
 from .conditions import copies, has_switches
 from .fixing import not_observable
 from .simplifying import simplified
@@ -131,10 +132,7 @@ def _notes(model: Model, meanings: Mapping[str, Expr]) -> Iterator[str]:
 
 def _without_idle_definitions(model: Model) -> Model:
     parts = (model.rates, model.outputs, model.starts, model.file_starts)
-    needed = set(names_in(*(expression for part in parts for expression in part.values())))
-    for name in reversed(list(model.definitions)):
-        if name in needed:
-            needed.update(names_in(model.definitions[name]))
+    needed = names_behind((expression for part in parts for expression in part.values()), model.definitions)
     return replace(model, definitions={name: e for name, e in model.definitions.items() if name in needed})
 
 

@@ -6,18 +6,18 @@ from collections.abc import Sequence
 
 from sympy import Symbol
 
-from .kernel import Kernel, Tangent
+from .null_space import NullSpace, Tangent
 from .relations import Relation, echelon, null_space, relations, shortened
 
 
-def scalings(kernel: Kernel) -> list[dict[str, int]]:
+def scalings(null_space: NullSpace) -> list[dict[str, int]]:
     """Return a basis of the group's scalings, each as the exponents of its variables."""
-    names = [name for name in kernel.names if kernel.first.sample.values[name]]
-    batches = (_conditions(tangent, names, kernel.prime) for tangent in kernel.searching())
-    found = shortened(relations(batches, len(names), kernel.prime))
-    for tangent in kernel.checking() if found else ():
-        conditions = _conditions(tangent, names, kernel.prime)
-        found = [vector for vector in found if all(_dot(row, vector) % kernel.prime == 0 for row in conditions)]
+    names = [name for name in null_space.names if null_space.first.sample.values[name]]
+    batches = (_conditions(tangent, names, null_space.prime) for tangent in null_space.searching())
+    found = shortened(relations(batches, len(names), null_space.prime))
+    for tangent in null_space.checking() if found else ():
+        conditions = _conditions(tangent, names, null_space.prime)
+        found = [vector for vector in found if all(_dot(row, vector) % null_space.prime == 0 for row in conditions)]
     return [{name: a for name, a in zip(names, vector, strict=True) if a} for vector in found]
 
 

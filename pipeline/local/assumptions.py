@@ -9,7 +9,7 @@ from ...models import Algorithm, Model, Settings
 from ...models.notation import to_text
 from ..experiments.plan import Plan
 from ..experiments.unknowns import degree_of, experiments_of
-from .trial import Findings, Trial
+from .matrix import Findings, ObservabilityMatrix
 
 
 def listed(names: Iterable[str], most: int = 8) -> str:
@@ -124,18 +124,18 @@ def of_plan(plan: Plan, settings: Settings, findings: Findings) -> Iterator[str]
         )
 
 
-def of_point(trial: Trial, bound: float | None, points: int) -> Iterator[str]:
-    if trial.unsettled:
+def of_point(matrix: ObservabilityMatrix, bound: float | None, points: int) -> Iterator[str]:
+    if matrix.unsettled:
         yield "No steady state could be solved for, so the experiments that start at one were left out."
     where = "a random point" if points == 1 else f"{points} random points"
-    ranks = f"Ranks are exact, at {where} modulo a 50-bit prime (seed {trial.context.settings.seed})"
+    ranks = f"Ranks are exact, at {where} modulo a 50-bit prime (seed {matrix.context.settings.seed})"
     if bound is not None:
         yield f"{ranks}; the chance that this gives a wrong verdict is at most one in a million."
     else:
         yield f"{ranks}. An unlucky point is very unlikely, but no bound is proven for this kind of model."
-    if any(flow.functions for flow in trial.plan.flows):
+    if any(flow.functions for flow in matrix.plan.flows):
         yield "Symbols, and the arguments of roots, powers and logarithms, are taken as positive."
-    if inexact := trial.point.inexact:
-        numbers = [trial.plan.tape.number(node) for node in inexact]
+    if inexact := matrix.point.inexact:
+        numbers = [matrix.plan.tape.number(node) for node in inexact]
         roots = listed(str(x) if x else "an expression" for x in numbers)
         yield f"Roots of {roots} are taken up to a generic known factor, so an exact cancellation could be missed."

@@ -7,11 +7,14 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from ...models import Algorithm, Model, ModelError, limits
+from ...models.budget import StoppedError
+from ...models.reasons import Stop
 from ..experiments.plan import Reading, Unknown
 from ..experiments.planning import make_plan
-from . import fispo, orc_df
+from .fispo import fispo
+from .matrix import Context, Findings, ObservabilityMatrix, relations_of
+from .orc_df import orc_df
 from .plateau import Lookahead
-from .trial import Context, Findings, Trial, relations_of
 
 
 @contextmanager
@@ -22,16 +25,15 @@ def arithmetic_faults_as_errors() -> Iterator[None]:
         cause = "there is a division by zero, or a logarithm of zero, for all values of the unknowns"
         raise ModelError(cause, "Check the denominators, with the definitions and given values put in") from None
     except OverflowError:
-        raise ModelError(
-            f"a computed number has far more than {limits.NUMBER_DIGITS} digits", "Rescale the model"
-        ) from None
+        cause = f"a computed number has far more than {limits.NUMBER_DIGITS} digits"
+        raise ModelError(cause, "Rescale the model") from None
 
 
 @dataclass
 class Outcome:
-    """A trial that ran to its end."""
+    """A matrix that ran to its end."""
 
-    trial: Trial
+    matrix: ObservabilityMatrix
     findings: Findings
     lookahead: Lookahead | None = None
 
@@ -41,30 +43,30 @@ class Engine:
 
     def __init__(self, model: Model, unknowns: tuple[Unknown, ...], context: Context, reading: Reading) -> None:
         self.context, self.unknowns = context, unknowns
-        self.plan = make_plan(model, context.settings, unknowns, reading, context.check)
+        self.plan = make_plan(model, context.settings, unknowns, reading, context.budget.check)
         self.relations = relations_of(self.plan)
         # Without known inputs the two algorithms are one. ORC-DF's pruning needs a generic point.
         wanted = context.settings.algorithm is Algorithm.ORC_DF and reading in (Reading.FIRST_PHASE, Reading.ALL_PHASES)
-        self.staged = wanted and bool(model.inputs) and self.plan.generic
+        self.uses_orc_df = wanted and bool(model.inputs) and self.plan.generic
 
-    def trial(self, index: int, findings: Findings | None = None) -> Trial:
-        return Trial(self.plan, self.relations, self.context, index, findings or Findings())
+    def matrix(self, index: int, findings: Findings | None = None) -> ObservabilityMatrix:
+        return ObservabilityMatrix(self.plan, self.relations, self.context, index, findings or Findings())
 
-    def run(self, trial: Trial) -> Outcome:
-        if not self.staged:
-            return Outcome(trial, trial.findings, fispo.run(trial))
+    def run(self, matrix: ObservabilityMatrix) -> Outcome:
+        if not self.uses_orc_df:
+            return Outcome(matrix, matrix.findings, fispo(matrix))
         try:
-            orc_df.run(trial)
-        except orc_df.TooLargeError:
-            if self.plan.has_arbitrary_input:
+            orc_df(matrix)
+        except StoppedError as stop:
+            if not Stop.LIE_TOO_LARGE.is_in(stop.why) or self.plan.has_arbitrary_input:
                 raise
-            return self._finish_with_fispo(trial)
-        return Outcome(trial, trial.findings)
+            return self._finish_with_fispo(matrix)
+        return Outcome(matrix, matrix.findings)
 
-    def _finish_with_fispo(self, trial: Trial) -> Outcome:
+    def _finish_with_fispo(self, matrix: ObservabilityMatrix) -> Outcome:
         """Without arbitrary unknown inputs, ORC-DF ends where FISPO with generic inputs does."""
-        findings, other = trial.findings, self.trial(trial.index)
-        fispo.run(other)
+        findings, other = matrix.findings, self.matrix(matrix.index)
+        fispo(other)
         findings.orders = dict.fromkeys(other.findings.orders) | findings.orders
         findings.deficiency, findings.stages = other.findings.deficiency, len(findings.steps) - 1
         return Outcome(other, findings)

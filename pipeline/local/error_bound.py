@@ -10,14 +10,14 @@ of at most its degree over the prime.
 from __future__ import annotations
 
 from ..algebra.tape import EXP, INVERSE, LOG, PRODUCT, SUM, VARIABLE, Tape
-from .trial import Trial
+from .matrix import ObservabilityMatrix
 
 Degree = tuple[int, dict[int, int]]  # numerator's minus denominator's, and the power of each factor of the latter
 
 
-def error_bound(trial: Trial) -> float | None:
-    """Return the bound for this trial, or None if the model is not rational or rests on a steady state."""
-    plan, steps = trial.plan, trial.findings.steps
+def error_bound(matrix: ObservabilityMatrix) -> float | None:
+    """Return the bound for this matrix, or None if the model is not rational or rests on a steady state."""
+    plan, steps = matrix.plan, matrix.findings.steps
     systems = {flow.system for flow in plan.flows}
     found = [_degree(plan.tape, [*system.rates.values(), *system.outputs]) for system in systems]
     found += [_degree(plan.tape, [node for flow in plan.flows for node in flow.start.values()])]
@@ -27,8 +27,8 @@ def error_bound(trial: Trial) -> float | None:
     degree = max(d for d, _ in degrees[:-1]) * degrees[-1][0] * (2 if any(divides for _, divides in degrees) else 1)
     ranks = [0, *(step.rank for step in steps)]
     minor = degree * sum((step.rank - before) * (step.order + 1) for step, before in zip(steps, ranks, strict=False))
-    minor += degree * (trial.findings.searched or 1)
-    return min(minor * (len(trial.space.judged) + 1), trial.point.prime) / trial.point.prime
+    minor += degree * (matrix.findings.searched or 1)
+    return min(minor * (len(matrix.space.unknown_columns) + 1), matrix.point.prime) / matrix.point.prime
 
 
 def _degree(tape: Tape, roots: list[int]) -> tuple[int, bool] | None:

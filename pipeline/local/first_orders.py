@@ -6,10 +6,10 @@ import heapq
 import math
 
 from ..algebra.tape import PRODUCT, VARIABLE
-from .trial import FlowStart
+from .flow_start import FlowStart
 
 
-class Delays:
+class FirstOrders:
     """Lower bounds on the order in time at which nodes become non-zero, exact unless terms cancel."""
 
     def __init__(self, start: FlowStart) -> None:

@@ -15,6 +15,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from ...models import TIME, Algorithm, Model, NotAffineError, Settings, UsageError
+from ...models.dependencies import names_behind
 from ...models.expressions import Switch, substitute, walk
 from .symbolic import DIGITS, TooLargeError, derivative, evaluate, tidy, written_size
 
@@ -122,10 +123,10 @@ def _differentiated(rows: Rows, fields: list[tuple[str, dict[Expr, Expr]]], room
 
 def _inlined(model: Model, limit: float) -> tuple[dict[str, Expr], dict[str, Expr]]:
     """Return the rates and the outputs with the definitions that they use written out."""
-    needed = set(walk([*model.rates.values(), *model.outputs.values()]))
-    for name in reversed(list(model.definitions)):
-        if Symbol(name) in needed:
-            needed.update(walk([model.definitions[name]]))
+    equations = [*model.rates.values(), *model.outputs.values()]
+    names = names_behind(equations, model.definitions)
+    definitions = {name: value for name, value in model.definitions.items() if name in names}
+    needed = walk([*equations, *definitions.values()])
     if switch := min((node.notation for node in needed if isinstance(node, Switch)), default=None):
         raise UsageError(f"the model has a switch ({switch}), so it has no Lie derivatives", "Write out one branch")
     meanings: dict[Expr, Expr] = {}
@@ -135,9 +136,8 @@ def _inlined(model: Model, limit: float) -> tuple[dict[str, Expr], dict[str, Exp
         written_size(result, limit)
         return result
 
-    for name, expression in model.definitions.items():
-        if Symbol(name) in needed:
-            meanings[Symbol(name)] = inline(expression)
+    for name, expression in definitions.items():
+        meanings[Symbol(name)] = inline(expression)
     return {x: inline(f) for x, f in model.rates.items()}, {y: inline(h) for y, h in model.outputs.items()}
 
 

@@ -11,56 +11,59 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import cached_property
 
+from ...models.budget import StoppedError
+from ...models.reasons import Stop
 from ..algebra.calculus import Derivation
 from ..algebra.field import Vector
 from ..algebra.series import Problem, taylor_coefficients
 from ..algebra.tape import ZERO
 from ..algebra.values import Values
-from .first_orders import Delays
-from .trial import FlowStart, StoppedError, Trial
+from .first_orders import FirstOrders
+from .flow_start import FlowStart
+from .matrix import ObservabilityMatrix
 
 _LEAST_MARGIN = 24
 _LONGEST_DELAY = 2000
 
 
 class Lookahead:
-    def __init__(self, trial: Trial, reachable: set[int]) -> None:
-        self._trial, self.reachable = trial, reachable
+    def __init__(self, matrix: ObservabilityMatrix) -> None:
+        self._matrix, self.reachable = matrix, matrix.acting
         self.next_look = 0  # no plateau before this order is looked past
         self._checked = _LEAST_MARGIN  # up to here, outputs that were set aside are known to add nothing
         self._last: list[dict[int, int]] | None = None
 
     @cached_property
-    def _delays(self) -> list[Delays]:
-        return [Delays(start) for start in self._trial.starts]
+    def _first_orders(self) -> list[FirstOrders]:
+        return [FirstOrders(start) for start in self._matrix.starts]
 
     def horizon(self) -> int:
         """Return the order to look to: twice that of the last rise, plus twice the longest delay in the equations."""
-        delay = max((delays.longest for delays in self._delays), default=0)
+        delay = max((delays.longest for delays in self._first_orders), default=0)
         if delay > _LONGEST_DELAY:
-            raise StoppedError(f"an effect is delayed beyond order {_LONGEST_DELAY}")
-        last = self._trial.findings.last_rise
+            raise StoppedError(Stop.LONG_DELAY(_LONGEST_DELAY))
+        last = self._matrix.findings.last_rise
         return last + max(_LEAST_MARGIN, last) + 2 * delay
 
     def live_outputs(self, order: int, rose: bool) -> list[list[int]] | None:
         """Return for each flow the outputs that can still raise the rank, or None to go on as before."""
-        trial = self._trial
+        matrix = self._matrix
         if order < self._checked and (rose or order < self.next_look):
             return None
-        distances = {start: delays.distances for start, delays in zip(trial.starts, self._delays, strict=True)}
-        self.reachable = trial.reachable(distances.__getitem__)
-        if trial.has_shown(self.reachable):
+        distances = {start: delays.distances for start, delays in zip(matrix.starts, self._first_orders, strict=True)}
+        self.reachable = matrix.reachable(distances.__getitem__)
+        if matrix.has_shown(self.reachable):
             return []
         horizon = self.horizon()
-        if trial.plan.has_arbitrary_input:  # a null vector leaves their later derivatives open: take every row
+        if matrix.plan.has_arbitrary_input:  # a null vector leaves their later derivatives open: take every row
             self.next_look = self._checked = 2 * horizon
-            trial.findings.searched = order if order >= 2 * horizon else None
-            return [] if trial.findings.searched else None
-        moved = self._follow(trial.space.witness(whole=True), horizon)
-        outputs = [start.flow.system.outputs for start in trial.starts]
+            matrix.findings.searched = order if order >= 2 * horizon else None
+            return [] if matrix.findings.searched else None
+        moved = self._follow(matrix.space.witness(whole=True), horizon)
+        outputs = [start.flow.system.outputs for start in matrix.starts]
         live = [[n for n, node in enumerate(nodes) if node in m] for nodes, m in zip(outputs, moved, strict=True)]
         if not any(live):
-            trial.findings.searched, self._last = horizon, moved
+            matrix.findings.searched, self._last = horizon, moved
             return []
         soonest = min(m[node] for nodes, m in zip(outputs, moved, strict=True) for node in nodes if node in m)
         self.next_look, self._checked = min(max(soonest, order + order // 2), horizon), horizon
@@ -69,20 +72,20 @@ class Lookahead:
     def moved(self) -> list[dict[int, int]]:
         """Return for each flow the states and unknown inputs whose course is not determined."""
         if self._last is None:
-            witness = self._trial.space.witness(whole=True)
-            if self._trial.has_shown(self.reachable):  # only the columns that reach no output are free in the end
+            witness = self._matrix.space.witness(whole=True)
+            if self._matrix.has_shown(self.reachable):  # only the columns that reach no output are free in the end
                 witness = defaultdict(
-                    int, {column: witness[column] for column in self._trial.space.judged - self.reachable}
+                    int, {column: witness[column] for column in self._matrix.space.unknown_columns - self.reachable}
                 )
             self._last = self._follow(witness, self.horizon())
         return self._last
 
     def _follow(self, vector: Vector, horizon: int) -> list[dict[int, int]]:
-        return [self._tangent(start, vector, horizon + 1) for start in self._trial.starts]
+        return [self._tangent(start, vector, horizon + 1) for start in self._matrix.starts]
 
     def _tangent(self, start: FlowStart, vector: Vector, length: int) -> dict[int, int]:
         """Return the first order at which the vector moves each output, state and unknown input that it does move."""
-        self._trial.context.check()
+        self._matrix.context.budget.check()
         tape, prime, system = start.tape, start.prime, start.flow.system
         gradient = system.workspace.gradient
 
@@ -92,10 +95,8 @@ class Lookahead:
         series = {
             x: _signal_change(start, x, change, length) for x, signal in start.flow.signals.items() if not signal.known
         }
-        variables = {x for root in (*system.rates.values(), *system.outputs) for x in gradient(root)} | set(
-            system.rates
-        )
-        moving = downstream(start, {x for x in variables if change(x)} | {x for x in series if any(series[x])})
+        variables = set(system.rates).union(*map(gradient, (*system.rates.values(), *system.outputs)))
+        moving = start.downstream({x for x in variables if change(x)} | {x for x in series if any(series[x])})
         if not moving:
             return {}
         tangents = {variable: tape.variable(("change", variable), tape.varies[variable]) for variable in sorted(moving)}
@@ -105,26 +106,11 @@ class Lookahead:
         values = _Extended(start, {tangent: change(variable) for variable, tangent in tangents.items()})
         signals = start.signals(length) | {tangents[x]: series[x] for x in series.keys() & moving}
         size = len(tape.cone(rates.values()))
-        kernel = self._trial.context.chooser.kernel(
+        kernel = self._matrix.context.chooser.kernel(
             size * length * (1 + 0.003 * length**1.6) * 1e-6, 3e-4 + size * 4e-6
         )
         found = kernel.coefficients(Problem(start=values, rates=rates, signals=signals), list(wanted.values()), length)
         return {x: next(n for n, c in enumerate(row) if c) for x, row in zip(wanted, found, strict=True) if any(row)}
-
-
-def downstream(start: FlowStart, sources: set[int]) -> set[int]:
-    """Return the sources, and the states whose rates depend on them through any chain."""
-    system = start.flow.system
-    users: dict[int, list[int]] = {}
-    for state, rate in system.rates.items():
-        for variable in system.workspace.gradient(rate):
-            users.setdefault(variable, []).append(state)
-    found, pending = set(sources), list(sources)
-    while pending:
-        new = set(users.get(pending.pop(), ())) - found
-        found |= new
-        pending += new
-    return found
 
 
 def _signal_change(start: FlowStart, variable: int, change: Callable[[int], int], length: int) -> list[int]:

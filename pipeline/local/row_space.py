@@ -35,7 +35,7 @@ class _Level:
 
 
 class RowSpace:
-    """Eliminates the derivatives of arbitrary inputs first, then the other columns that are not judged.
+    """Eliminates the derivatives of arbitrary inputs first, then the other columns that get no verdict.
 
     What reaches a later level is therefore known about that level's columns alone.
     """
@@ -44,11 +44,12 @@ class RowSpace:
         self._prime = prime
         self._witness: Vector = defaultdict(lambda: random.randrange(1, prime))
         alone = len(plan.blocks) == 1
-        self.judged = plan.shared.union(*(block.judged for block in plan.blocks))
-        self._shared = _Level(self.judged if alone else plan.shared, prime, chooser)
+        self.unknown_columns = plan.shared.union(*(block.unknown_columns for block in plan.blocks))
+        self._shared = _Level(self.unknown_columns if alone else plan.shared, prime, chooser)
         self._chains = {
             id(block): [
-                _Level(x, prime, chooser) for x in (block.arbitrary, block.hidden, () if alone else block.judged)
+                _Level(x, prime, chooser)
+                for x in (block.arbitrary, block.hidden, () if alone else block.unknown_columns)
             ]
             for block in plan.blocks
         }
@@ -67,32 +68,32 @@ class RowSpace:
                 row = rest
         return False
 
-    def _judged_levels(self) -> list[_Level]:
+    def _unknown_levels(self) -> list[_Level]:
         return [self._shared, *(chain[-1] for chain in self._chains.values())]
 
     @property
     def deficiency(self) -> int:
-        return len(self.judged) - sum(level.form.rank for level in self._judged_levels())
+        return len(self.unknown_columns) - sum(level.form.rank for level in self._unknown_levels())
 
     def witness(self, whole: bool = False) -> Vector:
         """Return a random null vector, zeros included: a column is observable exactly when its entry is zero.
 
-        Only `whole` gives the columns that are not judged. Any that is free gets its entry when asked for it.
+        Only `whole` gives the columns that get no verdict. Any that is free gets its entry when asked for it.
         """
         inner = (level for chain in self._chains.values() for level in chain[-2::-1]) if whole else ()
-        for level in (*self._judged_levels(), *inner):
+        for level in (*self._unknown_levels(), *inner):
             level.form.complete(self._witness)  # a pivot stays one, so this overwrites all that is out of date
         return self._witness
 
     def null_space(self) -> list[Vector]:
-        """Return a basis over the judged columns, with one free column in each vector."""
+        """Return a basis over the unknowns' columns, with one free column in each vector."""
         through: dict[int, Vector] = {}  # pivot -> its entry, as a combination of the free columns' entries
-        for level in self._judged_levels():
+        for level in self._unknown_levels():
             for pivot, row in level.form.rows():
                 entry = through[pivot] = {x: self._prime - value for x, value in row.items() if x not in through}
                 for column in row.keys() - entry.keys():
                     add_multiple(entry, through[column], -row[column], self._prime)
-        basis = {column: {column: 1} for column in sorted(self.judged - through.keys())}
+        basis = {column: {column: 1} for column in sorted(self.unknown_columns - through.keys())}
         for pivot, entry in through.items():
             for column, value in entry.items():
                 basis[column][pivot] = value

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from sympy import Expr
 
 from ...models import TIME, Model, Settings
+from ...models.budget import Budget
 from ..experiments.plan import Reading
 from ..experiments.translation import Translator
 from ..experiments.unknowns import unknowns_of
 from .engine import Engine, arithmetic_faults_as_errors
-from .trial import Context, Trial, choose_prime
+from .matrix import Context, ObservabilityMatrix, choose_prime
 
 
 class Sample:
@@ -20,11 +19,13 @@ class Sample:
     A state with a known start has a value, but no entry in the kernel: it stands for its start.
     """
 
-    def __init__(self, engine: Engine, trial: Trial, nodes: dict[str, int], translate: Translator) -> None:
-        self._engine, self._point, self._translate = engine, trial.point, translate
+    def __init__(
+        self, engine: Engine, matrix: ObservabilityMatrix, nodes: dict[str, int], translate: Translator
+    ) -> None:
+        self._engine, self._point, self._translate = engine, matrix.point, translate
         self._names = {column: name for name, column in engine.plan.columns.items()}
-        self.values = {name: trial.point[node] for name, node in nodes.items()}
-        self.kernel = [named for vector in trial.space.null_space() if (named := self._named(vector))]
+        self.values = {name: matrix.point[node] for name, node in nodes.items()}
+        self.kernel = [named for vector in matrix.space.null_space() if (named := self._named(vector))]
 
     def _named(self, vector: dict[int, int]) -> dict[str, int]:
         return {self._names[column]: value for column, value in vector.items() if column in self._names}
@@ -45,12 +46,10 @@ class Sample:
 class Sampler:
     """Compiles once. `sample(0)` is at the point of the plain analysis."""
 
-    def __init__(self, model: Model, settings: Settings) -> None:
+    def __init__(self, model: Model, settings: Settings, budget: Budget) -> None:
         self.variables = unknowns_of(model, settings)
         with arithmetic_faults_as_errors():
-            self._engine = Engine(
-                model, self.variables, Context(replace(settings, time_limit=None)), Reading.ALL_PHASES
-            )
+            self._engine = Engine(model, self.variables, Context(settings, budget), Reading.ALL_PHASES)
         plan = self._engine.plan
         self.prime = choose_prime(plan.tape, settings.seed)
         nodes, first = plan.workspace.nodes, plan.blocks[0].flows[0]
@@ -73,5 +72,5 @@ class Sampler:
         self._translate = Translator(plan.tape, symbol, switch)
 
     def sample(self, index: int) -> Sample:
-        outcome = self._engine.run(self._engine.trial(index))
-        return Sample(self._engine, outcome.trial, self._nodes, self._translate)
+        outcome = self._engine.run(self._engine.matrix(index))
+        return Sample(self._engine, outcome.matrix, self._nodes, self._translate)

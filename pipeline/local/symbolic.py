@@ -9,7 +9,7 @@ import mpmath
 import sympy
 from sympy import Add, Expr, Mul
 
-from ...models.expressions import walk
+from ...models.expressions import partial_factors, walk
 
 DIGITS = 300  # of the real arithmetic that checks identities between expressions
 _DEPTH = 100  # SymPy compares and prints by recursion
@@ -48,22 +48,11 @@ def derivative(expression: Expr, field: Mapping[Expr, Expr], limit: float = math
         if node.is_Symbol:
             rate = field.get(node, sympy.S.Zero)
         else:
-            rate = Add(*(Mul(*_partial(node, i), rates[part]) for i, part in enumerate(node.args) if part in rates))
+            rate = Add(*(Mul(*partial_factors(node, i), rates[x]) for i, x in enumerate(node.args) if x in rates))
         if rate != 0:
             sizes.of(rate)
             rates[node] = rate
     return rates.get(expression, sympy.S.Zero)
-
-
-def _partial(node: Expr, index: int) -> tuple[Expr, ...]:
-    """Return the factors of the derivative with respect to one argument."""
-    if node.is_Add:
-        return ()
-    if node.is_Mul:
-        return tuple(node.args[:index] + node.args[index + 1 :])
-    if node.is_Pow:
-        return (node, sympy.log(node.base)) if index else (node.exp, node.base ** (node.exp - 1))
-    return (node.fdiff(index + 1),)
 
 
 def multiplied_out(expression: Expr) -> Expr:

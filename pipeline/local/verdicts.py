@@ -1,13 +1,14 @@
-"""From what a trial found to a verdict on each unknown."""
+"""From what a matrix found to a verdict on each unknown."""
 
 from __future__ import annotations
 
 from ...models import Role, Variable, Verdict
+from ...models.reasons import Reason
 from ..experiments.plan import Plan, Unknown
 from .engine import Outcome
-from .plateau import downstream
+from .flow_start import FlowStart
+from .matrix import Findings
 from .row_space import tied_sets
-from .trial import Findings, FlowStart
 
 
 def _variable(unknown: Unknown, verdict: Verdict, order: int | None = None, reason: str | None = None) -> Variable:
@@ -19,9 +20,7 @@ def partial_verdicts(unknowns: tuple[Unknown, ...], plan: Plan | None, findings:
     variables = []
     for unknown in unknowns:
         column = plan.columns.get(unknown.name) if plan else None
-        pointwise = (
-            plan and not plan.generic and unknown.role is Role.UNKNOWN_INPUT
-        )  # its first value is not its course
+        pointwise = plan and not plan.generic and unknown.role is Role.UNKNOWN_INPUT  # only its first value shows
         if column in findings.orders and not pointwise:
             variables.append(_variable(unknown, Verdict.OBSERVABLE, findings.orders[column]))
         elif plan and findings.steps and is_measured(plan, unknown):
@@ -48,20 +47,18 @@ class _Judge:
 
     def __init__(self, outcome: Outcome) -> None:
         findings = outcome.findings
-        self._trial, self._lookahead, self._findings = outcome.trial, outcome.lookahead, findings
-        self._plan = outcome.trial.plan
+        self._matrix, self._lookahead, self._findings = outcome.matrix, outcome.lookahead, findings
+        self._plan = outcome.matrix.plan
         self._flows: dict[int, list[tuple[FlowStart, dict[int, int]]]] = {}  # by block, with what moves in each
         self._latest: dict[int, dict[int, int | None]] = {}
         moved = self._lookahead.moved() if self._lookahead and findings.deficiency else None
-        for n, start in enumerate(self._trial.starts):
+        for n, start in enumerate(self._matrix.starts):
             self._flows.setdefault(id(start.flow.block), []).append((start, moved[n] if moved else {}))
 
     def __call__(self, unknown: Unknown) -> Variable:
         column = self._plan.columns.get(unknown.name)
         if column is not None and column not in self._findings.orders:
-            return self._unobservable(
-                unknown, certain=self._lookahead is None or column not in self._lookahead.reachable
-            )
+            return self._unobservable(unknown, certain=not self._lookahead or column not in self._lookahead.reachable)
         if self._lookahead is None or unknown.role is Role.PARAMETER:
             return _variable(unknown, Verdict.OBSERVABLE, self._findings.orders[self._plan.columns[unknown.name]])
         assert unknown.experiment is not None
@@ -75,29 +72,25 @@ class _Judge:
         moves = latest is None and any(node in moved for _, moved in flows)
         moves = moves or (unknown.role is Role.UNKNOWN_INPUT and node in flows[0][1])
         if column is not None and not (moves and unknown.role is Role.UNKNOWN_INPUT):
-            reason = "its value at one time is determined, but not its whole course" if node in flows[0][1] else None
+            reason = Reason.VALUE_ONLY() if node in flows[0][1] else None
             return _variable(unknown, Verdict.OBSERVABLE, self._findings.orders[column], reason)
         if moves:
             return self._unobservable(unknown)
         if latest is not None:
             return _variable(unknown, Verdict.OBSERVABLE, latest)
-        reason = f"no undetermined unknown changes its course up to order {self._lookahead.horizon()}"
+        reason = Reason.UNMOVED(self._lookahead.horizon())
         return _variable(unknown, Verdict.OBSERVABLE, self._findings.last_rise, reason)
 
     def _unobservable(self, unknown: Unknown, certain: bool = False) -> Variable:
         searched, last = self._findings.searched, self._findings.last_rise
-        if certain or searched is None:
-            return _variable(unknown, Verdict.UNOBSERVABLE)
-        reason = (
-            f"the rank stays the same from order {last} to order {searched}; a later rise is not ruled out by proof"
-        )
+        reason = None if certain or searched is None else Reason.PLATEAU(last, searched)
         return _variable(unknown, Verdict.UNOBSERVABLE, reason=reason)
 
     def _latest_source(self, experiment: int) -> dict[int, int | None]:
         """Return for each state the step by which all that it depends on was observable; None if never."""
         if experiment not in self._latest:
             starts = [start for start, _ in self._flows[id(self._plan.blocks[experiment])]]
-            orders, judged = self._findings.orders, self._trial.space.judged
+            orders, judged = self._findings.orders, self._matrix.space.unknown_columns
             sources: dict[int | None, set[int]] = {}
             for start in starts:
                 system = start.flow.system
@@ -108,7 +101,7 @@ class _Judge:
             latest = self._latest[experiment] = {}
             for order in sorted(sources, key=lambda order: -1 if order is None else 1 / (order + 1)):
                 reached = sources[order]
-                while (more := set().union(*(downstream(start, reached) for start in starts))) != reached:
+                while (more := set().union(*(start.downstream(reached) for start in starts))) != reached:
                     reached = more
                 latest |= dict.fromkeys(reached - latest.keys(), order)
         return self._latest[experiment]
@@ -116,11 +109,11 @@ class _Judge:
 
 def groups_of(outcome: Outcome, variables: list[Variable]) -> list[tuple[str, ...]]:
     """Return the unobservable variables that have columns, by which the null space ties together."""
-    columns = outcome.trial.plan.columns
+    columns = outcome.matrix.plan.columns
     names = [x.name for x in variables if x.verdict is Verdict.UNOBSERVABLE and x.name in columns]
     if not names:
         return []
-    owners = {column: n for n, tied in enumerate(tied_sets(outcome.trial.space.null_space())) for column in tied}
+    owners = {column: n for n, tied in enumerate(tied_sets(outcome.matrix.space.null_space())) for column in tied}
     groups: dict[int, list[str]] = {}
     for name in names:
         groups.setdefault(owners.get(columns[name], -columns[name]), []).append(name)

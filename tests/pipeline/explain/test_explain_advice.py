@@ -10,7 +10,7 @@ from sympy import Symbol
 
 import odescope
 from odescope.models import limits
-from odescope.pipeline.explain import budget, explainer
+from odescope.pipeline.explain import allowance, explainer
 
 
 def network(seed):
@@ -85,8 +85,8 @@ def test_toolbox_models(reference_cases, corpus):
 
 
 def test_a_search_out_of_budget_says_so_and_keeps_what_it_found(monkeypatch):
-    monkeypatch.setattr(budget, "MOST", 2)
-    monkeypatch.setattr(budget, "FEWEST", 2)
+    monkeypatch.setattr(allowance, "MOST", 2)
+    monkeypatch.setattr(allowance, "FEWEST", 2)
     sinks = "".join(f"\nz{i}' = x" for i in range(5))
     explanation = odescope.explain(odescope.parse("x' = -(a + b + c + d*e + f*g*h)*x\ny = x" + sinks)).explanation
     assert len(explanation.gains) == 2
@@ -96,8 +96,8 @@ def test_a_search_out_of_budget_says_so_and_keeps_what_it_found(monkeypatch):
 
 
 def test_a_small_budget_still_gives_a_small_set(monkeypatch):
-    monkeypatch.setattr(budget, "MOST", 2)
-    monkeypatch.setattr(budget, "FEWEST", 2)
+    monkeypatch.setattr(allowance, "MOST", 2)
+    monkeypatch.setattr(allowance, "FEWEST", 2)
     sums = "".join(f"\na{i}' = 0\nb{i}' = 0\nc{i}' = 0\ny{i} = a{i} + b{i} + c{i}" for i in range(2))
     advice = odescope.explain(odescope.parse(sums)).explanation.measurements
     assert (len(advice.measure), advice.enough) == (4, True)

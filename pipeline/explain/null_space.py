@@ -7,8 +7,10 @@ from functools import cache
 
 from sympy import Add, Expr, Mul, log
 
+from ...models import Result
+from ...models.budget import Budget
 from ..local.sampler import Sample, Sampler
-from .budget import Budget
+from .allowance import analyses_allowed
 from .relations import echelon
 
 _CHECKS = (1, 2)  # the samples that no search sees
@@ -17,8 +19,9 @@ _CHECKS = (1, 2)  # the samples that no search sees
 class Points:
     """The samples of one analysis, drawn when first needed and shared by all groups."""
 
-    def __init__(self, sampler: Sampler, budget: Budget) -> None:
-        self.prime, self.budget = sampler.prime, budget
+    def __init__(self, result: Result, budget: Budget) -> None:
+        sampler = Sampler(result.equations, result.settings, budget)
+        self.prime, self.budget, self.allowed = sampler.prime, budget, analyses_allowed(result)
         self.sample = cache(sampler.sample)
 
 
@@ -53,7 +56,7 @@ class Tangent:
         return self._atoms[expression]
 
 
-class Kernel:
+class NullSpace:
     """A group's tangents: some to search with, as many as the budget allows, and others to check what is found."""
 
     def __init__(self, points: Points, names: Sequence[str]) -> None:
@@ -64,17 +67,17 @@ class Kernel:
 
     def allow(self, samples: int) -> None:
         """Let the searches from now on use so many samples, or as many as the budget has."""
-        self._allowed, self.ran_out = min(samples, self._points.budget.analyses), False
+        self._allowed, self.ran_out = min(samples, self._points.allowed), False
 
     def searching(self) -> Iterator[Tangent]:
         for index in range(self._allowed + len(_CHECKS)):
             if index not in _CHECKS:
-                self._points.budget.seconds_left()
+                self._points.budget.check()
                 yield self._tangent(index)
         self.ran_out = True
 
     def checking(self) -> Iterator[Tangent]:
-        self._points.budget.seconds_left()
+        self._points.budget.check()
         return map(self._tangent, _CHECKS)
 
     def rank(self, names: Sequence[str]) -> int:

@@ -1,0 +1,115 @@
+"""FISPO's rows from power series: how long the series are, which kernel computes them, and for which outputs.
+
+Row k of an output is r_k(0), where r_0 = dh/dz and r_{k+1} = r_k' + r_k A(t) along the trajectory's power series.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+
+from ..algebra.field import Vector
+from ..algebra.series import Problem, Rows
+from .flow_start import FlowStart
+from .matrix import ObservabilityMatrix, Row
+from .plateau import Lookahead
+
+_LONGEST_FIRST_SERIES = 1024
+
+
+class OutputDerivatives:
+    def __init__(self, matrix: ObservabilityMatrix, lookahead: Lookahead | None) -> None:
+        self._matrix, self._lookahead = matrix, lookahead
+        self._flows = {start: _FlowRows(matrix, start) for start in matrix.starts}
+        inputs = (x for start in matrix.starts for x in start.flow.signals.values() if not x.known)
+        self._columns = len(matrix.acting) + sum(len(block.hidden) for block in matrix.plan.blocks)
+        self._columns += sum(int(signal.degree) for signal in inputs if signal.degree < float("inf"))
+
+    def gradients(self, order: int) -> Iterator[Row]:
+        """Yield the rows of this order, for the outputs that are still followed."""
+        length = self._series_length(order)
+        for start, flow in self._flows.items():
+            if flow.outputs:
+                yield from (Row(start, *item) for item in flow.rows(order, length).items())
+
+    def count_up_to(self, order: int) -> int:
+        """Return how many rows the paper's matrix has, which keeps all outputs."""
+        return (order + 1) * sum(len(block.flows[0].system.outputs) for block in self._matrix.plan.blocks)
+
+    def keep_promising(self, order: int, independent: list[Row], told_more: bool) -> bool:
+        """Go on only with the outputs whose later rows may tell more, and return whether there are any.
+
+        At a generic point, an output whose row was dependent has only dependent rows after it.
+        """
+        if self._lookahead is None:
+            kept: dict[FlowStart, list[int]] = {start: [] for start in self._flows}
+            for row in independent if told_more else ():
+                kept[row.start].append(row.source)
+            promising = list(kept.values())
+        elif (live := self._lookahead.live_outputs(order, told_more)) is None:
+            return True
+        else:
+            promising = live
+        for flow, outputs in zip(self._flows.values(), promising, strict=False):
+            flow.outputs = outputs
+        return any(promising)
+
+    def _series_length(self, order: int) -> int:
+        """Guess how many rows will be needed: each output may add one to the rank in a step."""
+        missing = max(0, self._columns - self._matrix.space.dimension)
+        outputs = max(1, sum(len(flow.outputs) for flow in self._flows.values()))
+        length = min(max(order + missing // outputs + 2, 2 * order), max(4 * order, _LONGEST_FIRST_SERIES))
+        length = max(length + 4, self._lookahead.next_look + 1) if self._lookahead else min(length, order + missing + 1)
+        limit = self._matrix.context.settings.max_order
+        return length if limit is None else min(length, limit + 1)
+
+
+class _FlowRows:
+    """The rows of one flow. When its series run out, it solves for longer ones and catches up."""
+
+    def __init__(self, matrix: ObservabilityMatrix, start: FlowStart) -> None:
+        self._matrix, self.start = matrix, start
+        self.outputs: Collection[int] = range(len(start.flow.system.outputs))
+        self._rows: Rows | None = None
+        self._having: set[int] = set()
+        self._order = self._length = 0
+        self._variables: set[int] = set()
+
+    def rows(self, order: int, length: int) -> dict[int, Vector]:
+        """Return the rows of this order for `outputs`; `length` is for the series, if new ones are needed."""
+        if self._rows is None or order >= self._length or not self._having.issuperset(self.outputs):
+            self._rows, self._order, self._length = self._begin(length), 0, length
+        while self._order < order:
+            self._matrix.context.budget.check()
+            self._rows.advance(self.outputs, self._settled())
+            self._order += 1
+        self._having = set(self.outputs)
+        return self._rows.current()
+
+    def _settled(self) -> set[int]:
+        """Return the variables observable before this order: they and their rates are in the span already."""
+        orders, start = self._matrix.findings.orders, self.start.flow.start
+        if not self._matrix.plan.generic or len(self.outputs) == 1:
+            return set()
+        return {
+            x for x in self._variables if (order := orders.get(start.get(x, x))) is not None and order < self._order
+        }
+
+    def _begin(self, length: int) -> Rows:
+        system = self.start.flow.system
+        first = {n: system.workspace.gradient(system.outputs[n]) for n in self.outputs}
+        jacobian = system.jacobian(first.values())
+        self._variables = set().union(*first.values(), *jacobian.values())
+        entries = [entry for row in (*first.values(), *jacobian.values()) for entry in row.values()]
+        problem = Problem(start=self.start, rates=system.rates_for(entries), signals=self.start.signals(length))
+        jacobian |= self.start.chain(length)
+        costs = _costs(len(first), len(jacobian), len(self._variables), len(entries), length)
+        return self._matrix.context.chooser.kernel(*costs).rows(problem, jacobian, first, length)
+
+
+def _costs(outputs: int, states: int, columns: int, entries: int, length: int) -> tuple[float, float]:
+    """Estimate the seconds on the short and on the long kernel. Rows stay sparse for a while on the short one."""
+    product = 1 + 0.005 * length**1.6
+    fill = min(1.0, length**2 / (2 * states + 1))
+    short = entries * length * product * (1 + outputs * fill)
+    long = 600 + 4 * entries + outputs * length * (30 + columns * (0.2 + 0.02 * length) + 0.002 * entries * length)
+    return short * 1e-6, long * 1e-6
