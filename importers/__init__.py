@@ -12,8 +12,6 @@ from ..models.errors import suggest
 from .formats import format_of
 from .source import read_bytes
 
-WARNING = "Warning: "  # begins a note about something in the file that is probably a slip
-
 
 def read(path: str | os.PathLike[str], select: str | None = None) -> Model:
     """Return the model in a file. `select` names one, where the file holds several."""

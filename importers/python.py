@@ -12,10 +12,11 @@ from sympy import Basic, Expr, S, Symbol
 from sympy.core.function import AppliedUndef
 
 from ..models import TIME, Model, ModelError, UnsupportedError
+from ..models.arguments import name_of, pairs, several
 from ..models.edit import named_outputs
 from ..models.expressions import SWITCHES, Cases, Switch, check_node, number
 from ..models.numeric import Evaluator
-from .expressions import FUNCTIONS, Parser, call, raised, resolver
+from .expressions import FUNCTIONS, Parser, call, model_parser, raised, resolver
 
 
 def as_expression(value: Any, resolve: Callable[[str], Expr], parser: Parser | None = None) -> Expr:
@@ -29,6 +30,11 @@ def as_expression(value: Any, resolve: Callable[[str], Expr], parser: Parser | N
     if isinstance(value, numbers.Rational):
         return sympy.Rational(int(value.numerator), int(value.denominator))
     return number(str(value))
+
+
+def in_model(value: Any, model: Model, otherwise: Callable[[str], Expr] | None) -> Expr:
+    """Return an expression in a model's names. `otherwise` gives the meaning of any other name."""
+    return as_expression(value, resolver(model.names, "t", otherwise), model_parser(model, otherwise))
 
 
 class _Converter:
@@ -77,28 +83,6 @@ class _Converter:
 def _checked(node: Basic) -> Expr:
     check_node(node)
     return node
-
-
-def name_of(symbol: Any) -> str:
-    """Return the name that a string, a symbol, x[1], x(t) or the first derivative of x(t) gives."""
-    if isinstance(symbol, sympy.Derivative) and symbol.derivative_count == 1:
-        symbol = symbol.expr
-    if isinstance(symbol, sympy.Dummy):
-        raise ModelError(f"the dummy symbol {symbol} has no name of its own", "Use sympy.Symbol")
-    if isinstance(symbol, Symbol | AppliedUndef | sympy.Indexed | sympy.core.function.UndefinedFunction):
-        return str(symbol.name)
-    if not isinstance(symbol, str):
-        raise ModelError(f"{symbol!r} is not a name", "Give a string, a symbol or a function such as x(t)")
-    return symbol
-
-
-def several(values: Any) -> list[Any]:
-    """Return the items of a collection or a SymPy matrix, or else the one value given."""
-    if isinstance(values, sympy.MatrixBase):
-        return list(values)
-    if values is None:
-        return []
-    return list(values) if isinstance(values, Iterable) and not isinstance(values, str | bytes | Basic) else [values]
 
 
 def build(
@@ -192,10 +176,3 @@ def _names(symbols: Any) -> list[str]:
 def _time(states: list[Any]) -> str:
     functions = (function for state in states if isinstance(state, Basic) for function in state.atoms(AppliedUndef))
     return next((name_of(function.args[0]) for function in functions if function.args), "t")
-
-
-def pairs(values: Any) -> list[tuple[str | None, Any]]:
-    """Return the names and values of a mapping, or the items of anything else without names."""
-    if isinstance(values, Mapping):
-        return [(name_of(key), value) for key, value in values.items()]
-    return [(None, value) for value in several(values)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable, Mapping
 from contextvars import ContextVar
 from typing import Any
@@ -12,6 +13,7 @@ from sympy.core.function import AppliedUndef, UndefinedFunction
 from .errors import ModelError
 
 on_command_line: ContextVar[bool] = ContextVar("on_command_line", default=False)
+QUOTED = r'"(?:[^"\\\n]|\\.)*"'  # a name that is no identifier, in an option or in the text format
 _SINGULAR = {"inputs": "input", "unknown_inputs": "unknown_input", "starts": "start", "functions": "function"}
 
 
@@ -21,6 +23,14 @@ def option(keyword: str, value: object = None) -> str:
         return keyword if value is None else f"{keyword}={value!r}"
     flag = "--" + _SINGULAR.get(keyword, keyword).replace("_", "-")
     return flag if value is None or value is True else f"{flag} {value}"
+
+
+def unquote(token: str) -> str:
+    """Return the name or text that a token stands for."""
+    try:
+        return str(json.loads(token, strict=False)).encode().decode() if token.startswith('"') else token
+    except ValueError:
+        raise ModelError(f"{token[:60]!r} has a wrong escape", r'Inside quotes, write \\ for \ and \" for "') from None
 
 
 def name_of(symbol: Any) -> str:

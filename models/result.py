@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TYPE_CHECKING
 
+from .display import view
 from .errors import suggest
 from .explanation import Explanation
 from .frozen import freeze_fields
@@ -85,6 +86,8 @@ class Result:
     error_bound: float | None = None  # on the chance of an unlucky random point; None if the model is not rational
     seconds: float = 0.0
     explanation: Explanation | None = None
+
+    __repr__, __str__, _repr_html_ = view("result_line"), view("result_text"), view("result_html")
 
     def __post_init__(self) -> None:
         freeze_fields(self)

@@ -66,7 +66,7 @@ class _Analysis:
 
     def run(self) -> None:
         self.engine = Engine(self.model, self.unknowns, self.context, Reading.FIRST_PHASE)
-        self.matrix = self.engine.matrix(0, self.findings)
+        self.matrix = self.engine.new_matrix(0, self.findings)
         outcome, variables = self._conclude(self.engine, self.engine.run(self.matrix))
         if self.engine.plan.timed and self.findings.deficiency:
             outcome, variables = self._over_all_phases(outcome, variables)
@@ -87,7 +87,7 @@ class _Analysis:
         outcome, early = first, _unobservable(variables)
         if least != self.findings.deficiency or early != hidden:
             engine = Engine(self.model, self.unknowns, self.context, Reading.ALL_PHASES)
-            later = engine.run(engine.matrix(0))
+            later = engine.run(engine.new_matrix(0))
             found = later.findings
             if later.matrix.space.deficiency >= least and not any(
                 engine.plan.columns.get(x) in found.orders for x in hidden
@@ -104,7 +104,7 @@ class _Analysis:
         self._try_to_prove_plateau(outcome)
         variables = judge(outcome, self.unknowns)
         if outcome.matrix.point.has_ambiguous_root:  # further points try both signs
-            others = (judge(engine.run(engine.matrix(n)), self.unknowns) for n in range(1, _SIGN_TRIALS))
+            others = (judge(engine.run(engine.new_matrix(n)), self.unknowns) for n in range(1, _SIGN_TRIALS))
             differing = {
                 x.name for other in others for x, y in zip(variables, other, strict=True) if x.verdict != y.verdict
             }
@@ -118,7 +118,7 @@ class _Analysis:
         if single is None or bound is None or single > 0.01:
             return outcome
         while bound > _ERROR_BOUND:
-            other = engine.run(engine.matrix(self.points))
+            other = engine.run(engine.new_matrix(self.points))
             self.points += 1
             found = other.findings
             if (found.deficiency, found.orders.keys()) == (self.findings.deficiency, self.findings.orders.keys()):
@@ -136,7 +136,7 @@ class _Analysis:
             return
         with suppress(StoppedError):
             engine = Engine(self.model, self.unknowns, self.context, Reading.STARTS_OFFSET)
-            matrix = engine.run(engine.matrix(0)).matrix
+            matrix = engine.run(engine.new_matrix(0)).matrix
             for block in engine.plan.blocks:
                 for tie in block.ties:
                     matrix.space.insert(block, matrix.point.gradient(tie, matrix.space.unknown_columns))
@@ -147,7 +147,7 @@ class _Analysis:
         """Return what is unobservable even if every switch in time is a generic known input, and the deficiency."""
         with suppress(ZeroDivisionError):  # in a branch that is never taken
             engine = Engine(self.model, self.unknowns, self.context, Reading.SWITCHES_AS_INPUTS)
-            outcome = engine.run(engine.matrix(0))
+            outcome = engine.run(engine.new_matrix(0))
             if not outcome.matrix.unsettled:
                 return _unobservable(judge(outcome, self.unknowns)), outcome.matrix.space.deficiency
         return set(), 0

@@ -99,5 +99,5 @@ def test_edit_refuses_what_a_model_cannot_hold(options):
 
 
 def test_a_model_needs_outputs():
-    with pytest.raises(odescope.UsageError, match="--measure x"):
+    with pytest.raises(odescope.UsageError, match="measure='x'"):
         odescope.analyze(odescope.parse("x' = -k*x"))

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, cast
 
+from ...api import Options, prepare
 from ...models import Model, UsageError
-from ...pipeline.options import Options, prepare
 
 TIME_LIMIT = 600.0  # seconds for each model, unless another is given
 MEMORY_LIMIT = 4 * 2**30  # bytes

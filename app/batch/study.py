@@ -12,13 +12,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ...api import Options
 from ...exporters.reports.comparison import degree_words
 from ...exporters.reports.document import counted
 from ...importers.examples import example_names, example_path
 from ...importers.source import read_text
 from ...models import ModelError, OdescopeError, limits
 from ...models.errors import suggest
-from ...pipeline.options import Options
 from .job import Job, make_job
 from .reports import Report
 from .sources import sources

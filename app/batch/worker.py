@@ -19,14 +19,15 @@ from pathlib import Path
 from typing import Any, cast
 
 from ... import api, importers
+from ...api import Options, prepare
 from ...exporters.data.result_json import result_to_dict
 from ...exporters.model_files.model_json import model_to_dict
 from ...importers.locate import locate
 from ...importers.model_json import model_from_dict
 from ...importers.source import watching
 from ...models import Model, NotAffineError, OdescopeError
+from ...models.arguments import on_command_line
 from ...models.run import Status
-from ...pipeline.options import Options, prepare
 from .job import Job
 from .journal import digest
 
@@ -98,6 +99,7 @@ def main() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # what a library prints must not pass for an answer
     warnings.simplefilter("ignore")
+    on_command_line.set(True)
     gc.freeze()
     gc.set_threshold(100_000, 20, 100)
     server, requests = Server(), queue.SimpleQueue[bytes]()

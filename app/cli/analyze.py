@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
 from ... import api, exporters
 from ...importers.locate import locate
@@ -14,50 +14,43 @@ from .messages import STOPPED, tell, tolerating_closed_pipe
 from .progress import Progress
 
 _SAVE = "Explain, and write the model {}, in the format of the extension."
-SaveFixed = Annotated[
-    Path | None, o.Option("--save-fixed", metavar="FILE", help=_SAVE.format("with a smallest set fixed"))
-]
-SaveReparameterised = Annotated[
-    Path | None,
-    o.Option("--save-reparameterised", metavar="FILE", help=_SAVE.format("in its identifiable combinations")),
-]
 
 
-def analyze(
-    context: o.AnalysisContext,
-    model: o.ModelName = None,
-    select: o.Select = None,
-    options: o.OptionsFile = None,
-    explain: o.Explain = False,
-    save_fixed: SaveFixed = None,
-    save_reparameterised: SaveReparameterised = None,
-    time_limit: o.TimeLimit = None,
-    format: o.Format = "text",
-    output: o.Outputs = None,
-    parts: o.Parts = None,
-    standalone: o.Standalone = False,
-) -> None:
+@o.command(
+    *o.MODEL,
+    *o.CHANGES,
+    *o.METHOD,
+    *o.RUN,
+    o.one("--save-fixed", "FILE", _SAVE.format("with a smallest set fixed"), type=o.FILE),
+    o.one("--save-reparameterised", "FILE", _SAVE.format("in its identifiable combinations"), type=o.FILE),
+    o.one("--time-limit", "S", "Stop after S seconds with a partial result.", type=float),
+    *o.REPORT,
+)
+def analyze(model: str | None, output: list[Path], parts: list[str], standalone: bool, **given: Any) -> int:
     """Say which parameters, states and unknown inputs can be determined.
+
+    MODEL is a text, MATLAB, SBML, PEtab or JSON file, or an example: c2m, bolie, 2dof, hiv-known, hiv-unknown,
+    ts-known, ts-unknown, jak-stat.
 
     The exit status is 0 whatever the verdict, 2 for bad input, and 3 for a partial result.
     """
-    location = locate(model, options)
-    repairs = {kind: path for kind, path in (("fixed", save_fixed), ("reparameterised", save_reparameterised)) if path}
+    location, format = locate(model, given["options"]), given.pop("format") or "text"
+    repairs = {kind: path for kind in ("fixed", "reparameterised") if (path := given.pop(f"save_{kind}"))}
     inputs = location.files
-    keywords = o.keywords(context) | {"options": location.options}
+    given |= {"options": location.options, "explain": given["explain"] or bool(repairs)}
     with Progress() as progress, o.naming(location.model), watching(inputs.append):
-        subject = api.read(location.model, select)
-        _check(format, parts or [], output or [], list(repairs.values()), inputs)
-        result = api.analyze(subject, explain=explain or bool(repairs), progress=progress, **keywords)
+        subject = api.read(location.model, given.pop("select"))
+        _check(format, parts, output, list(repairs.values()), inputs)
+        result = api.analyze(subject, progress=progress, **o.keywords(given))
     with tolerating_closed_pipe():
-        exporters.show(result, format, parts=parts or (), standalone=standalone)
-    for path in output or []:
-        exporters.write(result, path, inputs, parts=parts or (), standalone=standalone)
+        exporters.show(result, format, parts=parts, standalone=standalone)
+    for path in output:
+        exporters.write(result, path, inputs, parts=parts, standalone=standalone)
     for kind, path in repairs.items():
         _save(result, kind, path, inputs)
     if stopped := result.stopped or (result.explanation and result.explanation.stopped):
         tell(f"note: the result is partial: {stopped}.")
-        context.exit(STOPPED)
+    return STOPPED if stopped else 0
 
 
 def _check(format: str, parts: list[str], reports: list[Path], models: list[Path], inputs: list[Path]) -> None:

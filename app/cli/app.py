@@ -7,16 +7,17 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextvars import copy_context
 from importlib import import_module
 
 import click
 
 from ... import __version__
 from ...models import OdescopeError
+from ...models.arguments import on_command_line
 from .messages import BAD_INPUT, INTERRUPTED, tell
-from .signature import command
 
-_COMMANDS = ("analyze", "show", "convert", "batch", "report")  # each a function in the module of its name
+_COMMANDS = ("analyze", "show", "convert", "batch", "report")  # each in the module of its name
 
 
 class _Commands(click.Group):
@@ -27,7 +28,7 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         name = "analyze" if cmd_name == "analyse" else cmd_name
-        return command(getattr(import_module(f".{name}", __package__), name)) if name in _COMMANDS else None
+        return getattr(import_module(f".{name}", __package__), name) if name in _COMMANDS else None
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -41,6 +42,11 @@ def _odescope() -> None:
 
 def run(arguments: Sequence[str]) -> int:
     """Run a command and return its exit status."""
+    return copy_context().run(_run, arguments)
+
+
+def _run(arguments: Sequence[str]) -> int:
+    on_command_line.set(True)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

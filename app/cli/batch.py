@@ -9,7 +9,9 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Any
+
+import click
 
 from ... import exporters
 from ...models import UsageError
@@ -22,71 +24,42 @@ from .messages import BAD_INPUT, STOPPED, tell, tolerating_closed_pipe
 
 _LINE_EVERY = 10.0  # seconds, where standard error is a file or a pipe
 
-Paths = Annotated[
-    list[str],
-    o.Option(
-        metavar="PATH...",
-        help="Model files, folders, glob patterns, examples or TOML study files; `paper` is the bundled study.",
-    ),
-]
-Jobs = Annotated[
-    int | None, o.Option("-j", "--jobs", metavar="N", min=1, help="Models at a time. The default is one a core.")
-]
-TimeLimit = Annotated[
-    float | None,
-    o.Option("--time-limit", metavar="S", help="Seconds for each model: 600 by default, inf for none."),
-]
-MemoryLimit = Annotated[
-    str | None, o.Option("--memory-limit", metavar="SIZE", help="For each model, as in 500MB. The default is 4GB.")
-]
-Scheduler = Annotated[
-    str | None,
-    o.Option("--scheduler", metavar="ADDRESS", help="Analyse on this Dask cluster; files are read here."),
-]
-Saved = Annotated[
-    Path | None,
-    o.Option("--saved", metavar="FOLDER", help="Where results are kept for resuming. The default is FILE.saved."),
-]
-Fresh = Annotated[bool, o.Option("--fresh", help="Analyse everything again, whatever was saved.")]
 
-
-def batch(
-    context: o.AnalysisContext,
-    paths: Paths,
-    select: o.Select = None,
-    options: o.OptionsFile = None,
-    explain: o.Explain = False,
-    time_limit: TimeLimit = None,
-    memory_limit: MemoryLimit = None,
-    jobs: Jobs = None,
-    scheduler: Scheduler = None,
-    saved: Saved = None,
-    fresh: Fresh = False,
-    format: o.Format = "text",
-    output: o.Outputs = None,
-    parts: o.Parts = None,
-    standalone: o.Standalone = False,
-) -> None:
+@o.command(
+    click.Argument(["paths"], required=True, nargs=-1, metavar="PATH..."),
+    *o.MODEL[1:],
+    *o.CHANGES,
+    *o.METHOD,
+    *o.RUN,
+    o.one("--time-limit", "S", "Seconds for each model: 600 by default, inf for none.", type=float),
+    o.one("--memory-limit", "SIZE", "For each model, as in 500MB. The default is 4GB."),
+    o.one("-j --jobs", "N", "Models at a time. The default is one a core.", type=click.IntRange(1)),
+    o.one("--scheduler", "ADDRESS", "Analyse on this Dask cluster; files are read here."),
+    o.one("--saved", "FOLDER", "Where results are kept for resuming. The default is FILE.saved.", type=o.FILE),
+    o.switch("--fresh", "Analyse everything again, whatever was saved."),
+    *o.REPORT,
+)
+def batch(paths: list[str], output: list[Path], parts: list[str], standalone: bool, **given: Any) -> int:
     """Analyse many models, and make one table. Run the same command again to resume.
+
+    A PATH is a model file, a folder, a glob pattern, an example or a TOML study file; `paper` is the bundled study.
 
     A model that fails or meets a limit becomes a row with the reason. The exit status is 0 once every model has
     its row, 2 for bad usage, and 3 after Ctrl-C.
     """
-    extra = {"explain": explain, "select": select, "memory_limit": memory_limit}
-    given = {**o.keywords(context), **{key: value for key, value in extra.items() if value}}
-    exporters.check_format(format, parts or ())
-    work, reports = plan(paths, given, [Report(path, parts or (), standalone) for path in output or []], saved)
+    format, jobs, scheduler, saved, fresh = map(given.pop, ("format", "jobs", "scheduler", "saved", "fresh"))
+    exporters.check_format(format := format or "text", parts)
+    work, reports = plan(paths, o.keywords(given), [Report(path, parts, standalone) for path in output], saved)
     complete = _run(work, jobs or _cores(), scheduler, fresh)
     runs = work.runs()
     with tolerating_closed_pipe():
-        exporters.show(runs, format, parts=parts or (), standalone=standalone)
-    written = [_write(report, runs, work) for report in (reports if complete else reports[: len(output or [])])]
+        exporters.show(runs, format, parts=parts, standalone=standalone)
+    written = [_write(report, runs, work) for report in (reports if complete else reports[: len(output)])]
     tell(_tally(runs))
     if not complete:
         tell("note: interrupted." + " Run the same command again to resume." * bool(work.journal))
-        context.exit(STOPPED)
-    if not all(written):
-        context.exit(BAD_INPUT)
+        return STOPPED
+    return 0 if all(written) else BAD_INPUT
 
 
 def _write(report: Report, runs: list[Run], work: Batch) -> bool:

@@ -36,6 +36,7 @@ def explanation_columns(result: Result) -> dict[str, dict[str, str | int]]:
         for name in gain.observable:
             revealers.setdefault(name, []).append(gain.measure)
     chosen = explanation.measurements.measure if explanation.measurements else ()
+    chosen_copies = {*chosen, *(f"{name}_exp{i + 1}" for name in chosen for i in range(result.settings.experiments))}
     thresholds = {"experiments_needed": explanation.experiments, "input_degree_needed": explanation.input_degree}
     columns: dict[str, dict[str, str | int]] = {
         "group_deficiency": {name: group.deficiency for name, group in groups.items()},
@@ -44,7 +45,7 @@ def explanation_columns(result: Result) -> dict[str, dict[str, str | int]]:
         "combinations_complete": {name: _yes(group.complete) for name, group in groups.items()},
         "scaling_exponents": {name: text for name, text in scalings.items() if text},
         "revealed_by_measuring": {name: "; ".join(measures) for name, measures in revealers.items()},
-        "measure": {v.name: "yes" for v in result if v.name in chosen or v.name.rpartition("_exp")[0] in chosen},
+        "measure": {v.name: "yes" for v in result if v.name in chosen_copies},
     }
     return columns | {
         column: {v.name: "none is enough" if threshold.needed is None else threshold.needed for v in result}

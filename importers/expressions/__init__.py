@@ -4,10 +4,11 @@
 the same expressions with `Arithmetic`, `call` and `raised`. A reader of statements takes them apart as `Tokens`.
 """
 
+from ...models.arguments import QUOTED, unquote
 from .arithmetic import Arithmetic, Factors
 from .functions import FUNCTIONS, call, raised
 from .grammar import PETAB, TEXT, Dialect, Parser
-from .lexer import END, QUOTED, Tokens, is_name, is_number, plain, shown, tokenize, unquote
+from .lexer import END, Tokens, is_name, is_number, plain, shown, tokenize
 from .scope import model_parser, parse_expression, resolver
 
 __all__ = [

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import json
 import re
 import unicodedata
 
 from ...models import ModelError
+from ...models.arguments import QUOTED, unquote
 
 END = ""  # closes every run of tokens, so that looking ahead needs no bounds check
-QUOTED = r'"(?:[^"\\\n]|\\.)*"'
 _UP_TO_QUOTE = rf'{QUOTED}|".*'  # an unclosed quote takes the rest, so that nothing is scanned twice
 _NAME = r"[^\W\d][\w\u0300-\u036f]*"
 _NUMBER = r"(?:[0-9]+(?:\.(?!\.\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
@@ -57,16 +56,6 @@ def is_name(token: str) -> bool:
 
 def is_number(token: str) -> bool:
     return "0" <= token.removeprefix(".")[:1] <= "9"
-
-
-def unquote(token: str) -> str:
-    """Return the name or text that a token stands for."""
-    if not token.startswith('"'):
-        return token
-    try:
-        return str(json.loads(token, strict=False)).encode().decode()
-    except ValueError:
-        raise ModelError(f"{shown(token)} has a wrong escape", r'Inside quotes, write \\ for \ and \" for "') from None
 
 
 def shown(token: str) -> str:

@@ -31,7 +31,7 @@ def arithmetic_faults_as_errors() -> Iterator[None]:
 
 @dataclass
 class Outcome:
-    """A matrix that ran to its end."""
+    """A matrix that an algorithm has taken to its end."""
 
     matrix: ObservabilityMatrix
     findings: Findings
@@ -49,7 +49,7 @@ class Engine:
         wanted = context.settings.algorithm is Algorithm.ORC_DF and reading in (Reading.FIRST_PHASE, Reading.ALL_PHASES)
         self.uses_orc_df = wanted and bool(model.inputs) and self.plan.generic
 
-    def matrix(self, index: int, findings: Findings | None = None) -> ObservabilityMatrix:
+    def new_matrix(self, index: int, findings: Findings | None = None) -> ObservabilityMatrix:
         return ObservabilityMatrix(self.plan, self.relations, self.context, index, findings or Findings())
 
     def run(self, matrix: ObservabilityMatrix) -> Outcome:
@@ -65,7 +65,7 @@ class Engine:
 
     def _finish_with_fispo(self, matrix: ObservabilityMatrix) -> Outcome:
         """Without arbitrary unknown inputs, ORC-DF ends where FISPO with generic inputs does."""
-        findings, other = matrix.findings, self.matrix(matrix.index)
+        findings, other = matrix.findings, self.new_matrix(matrix.index)
         fispo(other)
         findings.orders = dict.fromkeys(other.findings.orders) | findings.orders
         findings.deficiency, findings.stages = other.findings.deficiency, len(findings.steps) - 1

@@ -72,5 +72,5 @@ class Sampler:
         self._translate = Translator(plan.tape, symbol, switch)
 
     def sample(self, index: int) -> Sample:
-        outcome = self._engine.run(self._engine.matrix(index))
+        outcome = self._engine.run(self._engine.new_matrix(index))
         return Sample(self._engine, outcome.matrix, self._nodes, self._translate)

@@ -1,5 +1,5 @@
 """The options of an analysis, as the command line, Python and study files give them, applied to a model."""
 
-from .prepare import Options, prepare
+from .prepare import Options, apply_options
 
-__all__ = ["Options", "prepare"]
+__all__ = ["Options", "apply_options"]

@@ -6,17 +6,20 @@ import math
 import os
 import re
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypedDict
 
 from ...models import Algorithm, Experiment, Model, Settings, UsageError, limits
+from ...models.arguments import option
 from ...models.edit import with_notes, with_outputs, with_starts
 from . import values
 from .experiments import known_starts, steady_state, with_experiments
 from .roles import change_roles
-from .values import about
+from .values import Parse, about
+
+ApplyFile = Callable[[Path, Model], tuple[Model, Settings]]
 
 
 class Options(TypedDict, total=False):
@@ -40,22 +43,20 @@ class Options(TypedDict, total=False):
     max_order: int | None
 
 
-def prepare(model: Model, given: Options) -> tuple[Model, Settings]:
+def apply_options(model: Model, given: Options, parse: Parse, apply_file: ApplyFile) -> tuple[Model, Settings]:
     """Check the options and apply them. Those that are given go over a STRIKE-GOLDD options file."""
     values.check_keys(given, list(Options.__annotations__))
-    model, settings = _with_options_file(_with_roles(_with_model_starts(model, given), given), given)
-    model = _with_starts(_with_outputs(model, given), given)
+    model, settings = _with_options_file(_with_roles(_with_model_starts(model, given), given), apply_file, given)
+    model = _with_starts(_with_outputs(model, parse, given), parse, given)
     model, settings = _with_degrees(model, settings, given)
-    return _with_experiments(model, _with_limits(settings, given), given)
+    return _with_experiments(model, parse, _with_limits(settings, given), given)
 
 
-def _with_options_file(model: Model, given: Options) -> tuple[Model, Settings]:
+def _with_options_file(model: Model, apply_file: ApplyFile, given: Options) -> tuple[Model, Settings]:
     """The file's derivative limits apply to the inputs as the role options leave them."""
     if (path := given.get("options")) is None:
         return model, Settings()
-    from ...importers.matlab import read_options
-
-    changed, settings = read_options(Path(path)).apply(model)
+    changed, settings = apply_file(Path(path), model)
     if changed.experiments != model.experiments and given.get("experiments") not in (None, len(changed.experiments)):
         note = "The derivative limits that the options file sets for each experiment are not used."
         changed = with_notes(replace(changed, experiments=model.experiments), note)
@@ -63,7 +64,7 @@ def _with_options_file(model: Model, given: Options) -> tuple[Model, Settings]:
 
 
 def _with_model_starts(model: Model, given: Options) -> Model:
-    with about("--model-starts"):
+    with about(option("model_starts")):
         if not values.flag(given.get("model_starts")):
             return model
     if model.file_starts:
@@ -74,37 +75,31 @@ def _with_model_starts(model: Model, given: Options) -> Model:
 
 
 def _with_roles(model: Model, given: Options) -> Model:
-    requests = {
-        "parameters": given.get("unknown"),
-        "constants": given.get("known"),
-        "inputs": given.get("inputs"),
-        "unknown_inputs": given.get("unknown_inputs"),
-    }
     formulas = [given.get("measure"), given.get("starts"), given.get("experiments"), given.get("steady_state")]
-    return change_roles(model, requests, values.mentioned(formulas))
+    return change_roles(model, given, values.mentioned(formulas))
 
 
-def _with_outputs(model: Model, given: Options) -> Model:
-    with about("--measure"):
-        outputs = values.outputs(model, given.get("measure"))
+def _with_outputs(model: Model, parse: Parse, given: Options) -> Model:
+    with about(option("measure")):
+        outputs = values.outputs(model, parse, given.get("measure"))
         return with_outputs(model, outputs) if outputs else model
 
 
-def _with_starts(model: Model, given: Options) -> Model:
-    with about("--start"):
-        model, starts = known_starts(model, given.get("starts"), "_0")
+def _with_starts(model: Model, parse: Parse, given: Options) -> Model:
+    with about(option("starts")):
+        model, starts = known_starts(model, parse, given.get("starts"), "_0")
         return with_starts(model, starts) if starts else model
 
 
 def _with_degrees(model: Model, settings: Settings, given: Options) -> tuple[Model, Settings]:
-    with about("--input-derivatives"):
+    with about(option("input_derivatives")):
         known = values.degrees(model, given.get("input_derivatives"), known=True)
-    with about("--unknown-input-derivatives"):
+    with about(option("unknown_input_derivatives")):
         unknown = values.degrees(model, given.get("unknown_input_derivatives"), known=False)
     if not known and not unknown and (model.inputs or model.unknown_inputs):
         for key, kind in (("input_derivatives", "known"), ("unknown_input_derivatives", "unknown")):
             if values.assignments(given.get(key)):
-                warnings.warn(f"--{key.replace('_', '-')} has no effect: no input is {kind}.", stacklevel=2)
+                warnings.warn(f"{option(key)} has no effect: no input is {kind}.", stacklevel=2)
     if model.experiments and (explicit := known | unknown):
         kept = [{name: k for name, k in each.degrees.items() if name not in explicit} for each in model.experiments]
         experiments = (replace(each, degrees=degrees) for each, degrees in zip(model.experiments, kept, strict=True))
@@ -130,7 +125,7 @@ def _with_limits(settings: Settings, given: Options) -> Settings:
     changes: dict[str, Any] = {}
     for key, read in readers.items():
         if (value := given.get(key)) is not None:
-            with about(f"--{key.replace('_', '-')}"):
+            with about(option(key)):
                 changes[key] = read(value)
     return replace(settings, **changes)
 
@@ -142,19 +137,19 @@ def _algorithm(name: Any) -> Algorithm:
     raise UsageError(f"{name!r} is not an algorithm", f"Choose {' or '.join(Algorithm)}")
 
 
-def _with_experiments(model: Model, settings: Settings, given: Options) -> tuple[Model, Settings]:
+def _with_experiments(model: Model, parse: Parse, settings: Settings, given: Options) -> tuple[Model, Settings]:
     wanted, count = given.get("experiments"), len(model.experiments) or settings.experiments
     if isinstance(wanted, list | tuple | Mapping):
-        model = with_experiments(model, wanted)
+        model = with_experiments(model, parse, wanted)
         count = len(model.experiments)
     elif wanted is not None:
-        with about("--experiments"):
+        with about(option("experiments")):
             count = values.whole(wanted, 1, limits.EXPERIMENTS)
             if len(model.experiments) not in (0, 1, count):
                 cause = f"the model lists {len(model.experiments)} experiments of its own"
                 raise UsageError(cause, "Leave the option out, or list the experiments in Python or a study file")
-    with about("--steady-state"):
-        model, rest = steady_state(model, given.get("steady_state"), "_rest")
+    with about(option("steady_state")):
+        model, rest = steady_state(model, parse, given.get("steady_state"), "_rest")
     if rest is not None or len(model.experiments) not in (0, count):
         listed = model.experiments or (Experiment(),)
         listed = tuple(replace(each, steady_state=each.steady_state or rest) for each in listed)

@@ -1,27 +1,27 @@
-"""What --known, --unknown, --input and --unknown-input ask for."""
+"""What the options known, unknown, inputs and unknown_inputs ask for."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from ...importers.python import name_of, several
 from ...models import Model, UsageError
+from ...models.arguments import name_of, option, several
 from ...models.edit import ROLES, lookup, matching, not_found, with_roles, with_starts
 from .values import about, unquoted
 
-FLAGS = {"parameters": "--unknown", "constants": "--known", "inputs": "--input", "unknown_inputs": "--unknown-input"}
+_KEYWORDS = {"parameters": "unknown", "constants": "known", "inputs": "inputs", "unknown_inputs": "unknown_inputs"}
 
 
-def change_roles(model: Model, requests: Mapping[str, Any], new_names: Collection[str]) -> Model:
+def change_roles(model: Model, given: Mapping[str, Any], new_names: Collection[str]) -> Model:
     """Apply the names and patterns given for each role. One of `new_names` may be added to the model.
 
     Where two requests meet, a name goes over a pattern, and a pattern over one that matches more.
     """
     claims: dict[str, list[tuple[float, str]]] = {}
-    for role, wanted in requests.items():
-        with about(FLAGS[role]):
-            for text in several(wanted):
+    for role, keyword in _KEYWORDS.items():
+        with about(option(keyword)):
+            for text in several(given.get(keyword)):
                 for name, breadth in _claimed(model, name_of(text), role, new_names):
                     claims.setdefault(name, []).append((breadth, role))
     roles = {name: _narrowest(name, its) for name, its in claims.items()}
@@ -35,7 +35,8 @@ def change_roles(model: Model, requests: Mapping[str, Any], new_names: Collectio
 def _claimed(model: Model, text: str, role: str, new_names: Collection[str]) -> Iterator[tuple[str, int]]:
     name = lookup(model, text) or lookup(model, unquoted(text))
     if name in model.rates and role == "constants":
-        remedy = f"Use --start {name} for a known initial value, --measure {name} if it is measured, or --input {name}"
+        start, measure, given = (option(keyword, name) for keyword in ("starts", "measure", "inputs"))
+        remedy = f"Use {start} for a known initial value, {measure} if it is measured, or {given}"
         raise UsageError(f"{name!r} is a state, not a constant", remedy)
     if name is not None or (text in new_names and text not in model.outputs):
         yield name or text, 0

@@ -6,36 +6,35 @@ import math
 import numbers
 import re
 import warnings
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Any
 
 from sympy import Expr, Symbol
 
-from ...importers.expressions import QUOTED, model_parser, parse_expression, resolver, unquote
-from ...importers.python import as_expression, name_of, pairs
 from ...models import Model, ModelError, OdescopeError, UsageError, limits
+from ...models.arguments import QUOTED, name_of, option, pairs, unquote
 from ...models.edit import lookup, matching, named_outputs, not_found
 from ...models.errors import suggest
 
 _ASSIGNMENT = re.compile(rf'((?:[^="<>!]|{QUOTED})+)=(?!=)(.*)', re.DOTALL)
+Parse = Callable[[Any, Model, Callable[[str], Expr] | None], Expr]  # the grammar, which is the importers'
 
 
 @contextmanager
-def about(option: str) -> Iterator[None]:
+def about(subject: str) -> Iterator[None]:
     """Say in an error which option it is about."""
     try:
         yield
     except OdescopeError as error:
-        raise UsageError(f"in {option}, {error.cause}", error.remedy) from None
+        raise UsageError(f"in {subject}, {error.cause}", error.remedy) from None
 
 
 def check_keys(given: Iterable[str], allowed: Collection[str]) -> None:
     for key in given:
         if key not in allowed:
-            raise UsageError(
-                f"{key!r} is not an option", suggest(str(key), allowed, f"Choose from {', '.join(allowed)}")
-            )
+            remedy = suggest(str(key), allowed, f"Choose from {', '.join(allowed)}")
+            raise UsageError(f"{key!r} is not an option", remedy)
 
 
 def whole(value: Any, lowest: int, highest: float = math.inf) -> int:
@@ -87,7 +86,7 @@ def assignments(values: Any) -> list[tuple[Any, Any]]:
     ]
 
 
-def expression(model: Model, value: Any) -> Expr:
+def expression(model: Model, parse: Parse, value: Any) -> Expr:
     """Return an expression in a model's ids, display names and output names."""
 
     def other(name: str) -> Expr:
@@ -95,50 +94,49 @@ def expression(model: Model, value: Any) -> Expr:
             return model.outputs[name]
         if found := lookup(model, name):
             return Symbol(found)
-        remedy = "List the names with odescope show, or add it with --unknown or --known"
+        remedy = f"List the names with odescope show, or add it with {option('unknown')} or {option('known')}"
         raise not_found(model, name, [*model.names, *model.outputs], "a name", remedy)
 
-    if isinstance(value, str) and (name := _symbol(model, value.strip())):
+    if isinstance(value, str) and (name := _symbol(model, parse, value.strip())):
         return Symbol(name)
-    return as_expression(value, resolver(model.names, "t", other), model_parser(model, other))
+    return parse(value, model, other)
 
 
-def _symbol(model: Model, text: str) -> str | None:
+def _symbol(model: Model, parse: Parse, text: str) -> str | None:
     """Return the symbol that a whole text names. A display name goes before a formula, but not before a number."""
     if text in model.names:
         return text
     name = None if text in model.outputs or re.fullmatch(r"[-+.0-9]+|t|pi", text) else lookup(model, text)
     if name:
         with suppress(ModelError):
-            parse_expression(text, model)
-            warnings.warn(
-                f"{text!r} is taken as the display name of {name}; as a formula, write ({text}).", stacklevel=2
-            )
+            parse(text, model, None)
+            note = f"{text!r} is taken as the display name of {name}; as a formula, write ({text})."
+            warnings.warn(note, stacklevel=2)
     return name
 
 
-def outputs(model: Model, measure: Any) -> dict[str, Expr]:
+def outputs(model: Model, parse: Parse, measure: Any) -> dict[str, Expr]:
     """Return the outputs that `measure` names."""
     found: list[tuple[str | None, Expr]] = []
     for name, value in pairs(measure):
-        found += _measured(model, value) if name is None else [(name, expression(model, value))]
+        found += _measured(model, parse, value) if name is None else [(name, expression(model, parse, value))]
     return named_outputs(found, model.names)
 
 
-def _measured(model: Model, value: Any) -> list[tuple[str | None, Expr]]:
+def _measured(model: Model, parse: Parse, value: Any) -> list[tuple[str | None, Expr]]:
     if not isinstance(value, str):
-        return [(None, expression(model, value))]
+        return [(None, expression(model, parse, value))]
     text = unquoted(value)
     if text in model.outputs and text not in model.names:
         return [(text, model.outputs[text])]
-    if name := _symbol(model, text):
+    if name := _symbol(model, parse, text):
         return [(name, Symbol(name))]
     if len(parts := _between_commas(value)) > 1:
-        return [output for part in parts for output in _measured(model, part)]
+        return [output for part in parts for output in _measured(model, parse, part)]
     if re.fullmatch(r"\*[^()=]*|[^()=]*\*|[^()=]*[?\[][^()=]*", text):  # a pattern that cannot be an expression
         return [(name, Symbol(name)) for name in select(model, text, model.states, "a state")]
     [(name, formula)] = assignments(value)
-    return [(name, expression(model, formula))]
+    return [(name, expression(model, parse, formula))]
 
 
 def _between_commas(text: str) -> list[str]:
@@ -151,13 +149,13 @@ def _between_commas(text: str) -> list[str]:
     return [text[start + 1 : end] for start, end in zip(cuts, [*cuts[1:], len(text)], strict=True)]
 
 
-def starts(model: Model, values: Any) -> dict[str, Expr | None]:
+def starts(model: Model, parse: Parse, values: Any) -> dict[str, Expr | None]:
     """Return the start of each state that is named, or None where it is only said to be known."""
     found: dict[str, Expr | None] = {}
     for name, value in assignments(values):
         name, value = (value, None) if name is None else (name, None if value is True else value)
         states = select(model, name.removesuffix("(0)") if isinstance(name, str) else name, model.rates, "a state")
-        found |= dict.fromkeys(states, None if value is None else expression(model, value))
+        found |= dict.fromkeys(states, None if value is None else expression(model, parse, value))
     return found
 
 

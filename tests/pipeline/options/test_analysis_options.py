@@ -5,8 +5,8 @@ import pytest
 from sympy import Rational, symbols
 
 import odescope
+from odescope.api import prepare
 from odescope.models import Algorithm, Experiment, Settings, SteadyState, UsageError
-from odescope.pipeline.options import prepare
 
 x, z, k1, k2, V, u, s, flux = symbols("x z k1 k2 V u s flux")
 MODEL = odescope.parse("""
@@ -121,7 +121,7 @@ def test_starts():
 def test_options_without_effect_warn():
     with pytest.warns(UserWarning, match="none to add"):
         assert odescope.edit(odescope.example("c2m"), model_starts=True).notes
-    with pytest.warns(UserWarning, match="--input-derivatives has no effect"):
+    with pytest.warns(UserWarning, match="input_derivatives has no effect"):
         prepare(odescope.example("hiv-unknown"), {"input_derivatives": 0})
 
 
@@ -180,15 +180,15 @@ def test_explicit_options_go_over_an_options_file(tmp_path):
     ("options", "words"),
     [
         ({"mesure": "x"}, "Did you mean 'measure'"),
-        ({"measure": "Prodcut"}, "in --measure, 'Prodcut' is not a name of the model. Did you mean 'Product'"),
+        ({"measure": "Prodcut"}, "in measure, 'Prodcut' is not a name of the model. Did you mean 'Product'"),
         ({"measure": "rate"}, "Use an id: k1, k2"),
         ({"measure": "0,5*x"}, "decimal comma"),
         ({"measure": ["a=x", "a=z"]}, "two outputs"),
         ({"measure": ""}, "missing"),
         ({"measure": "q*"}, "not a state"),
-        ({"known": "x"}, "Use --start x"),
+        ({"known": "x"}, "Use starts='x'"),
         ({"known": "q*"}, "not a pattern that fits"),
-        ({"known": "k3"}, "in --known, 'k3' is not a name"),
+        ({"known": "k3"}, "in known, 'k3' is not a name"),
         ({"known": "k1", "inputs": "k1"}, "Choose one role"),
         ({"known": 3}, "not a name"),
         ({"starts": "k1=0"}, "not a state"),
@@ -205,9 +205,9 @@ def test_explicit_options_go_over_an_options_file(tmp_path):
         ({"experiments": [{"values": ["u"]}]}, "gives no value"),
         ({"experiments": [{"own_parameters": "V"}]}, "not a parameter"),
         ({"steady_state": "yes"}, "neither true nor false"),
-        ({"max_order": -1}, "--max-order"),
-        ({"time_limit": math.nan}, "--time-limit"),
-        ({"seed": "x"}, "--seed"),
+        ({"max_order": -1}, "in max_order"),
+        ({"time_limit": math.nan}, "in time_limit"),
+        ({"seed": "x"}, "in seed"),
     ],
 )
 def test_bad_options(options, words):
