@@ -119,28 +119,37 @@ def test_no_phase_lasts_an_instant(time):
 
 
 @pytest.mark.parametrize(
-    ("text", "options", "hidden"),
+    ("text", "options", "hidden", "shown"),
     [
-        ("x' = p - d*x; z' = x*(t > 1)*(t < 2) - e*z; y = z", {"steady_state": True}, "pd"),
-        ("x' = p - d*x; x(0) = p/d; y = x + b*(t > 1)", {}, "pd"),
-        ("r = (k + e*(t > 1))*A; A' = -r; B' = r; A(0) = 1; B(0) = 0; y1 = A; y2 = B; y3 = a*(A + B) + b", {}, "ab"),
-        ("inputs: u; x' = e*(t > 1)*(t < 2) - x; y1 = x; y2 = a*u + b*t + c", {"input_derivatives": 1}, "abc"),
-        ("x' = a*(t > 1); x(0) = 0; y = x + b*max(t - 1, 0)", {}, "ab"),
-        ("x' = -k*x; z' = b*x*(t > 1); z(0) = 0; y = x", {}, "bz"),
-        ("unknown inputs: w; x' = w + b*(t > 1); y = x", {}, "b"),
-        ("x' = -k*x; x(0) = 0; y = x/V; event dose: when t >= 2 then x = x + D", {}, "xDV"),
-        ("x' = D*(t > T) - k*x; x(0) = 0; y = x/V; values: T = 3", {}, "xDV"),
-        ("x' = -k*x; y = x; event reset: when t >= 0 then k = 2", {}, "k"),
-        ("x' = -x; y1 = abs(a - b) - abs(b - a); y2 = a", {}, "b"),
-        ("x' = -k*x; x(0) = 1; y = max(x, 1)", {}, "k"),
+        ("x' = p - d*x; z' = x*(t > 1)*(t < 2) - e*z; y = z", {"steady_state": True}, "pd", "z"),
+        ("x' = p - d*x; x(0) = p/d; y = x + b*(t > 1)", {}, "pd", "x"),
+        (
+            "r = (k + e*(t > 1))*A; A' = -r; B' = r; A(0) = 1; B(0) = 0; y1 = A; y2 = B; y3 = a*(A + B) + b",
+            {},
+            "ab",
+            "ABk",
+        ),
+        ("inputs: u; x' = e*(t > 1)*(t < 2) - x; y1 = x; y2 = a*u + b*t + c", {"input_derivatives": 1}, "abc", "x"),
+        ("x' = a*(t > 1); x(0) = 0; y = x + b*max(t - 1, 0)", {}, "ab", ""),
+        ("x' = -k*x; z' = b*x*(t > 1); z(0) = 0; y = x", {}, "bz", "xk"),
+        ("unknown inputs: w; x' = w + b*(t > 1); y = x", {}, "b", "x"),
+        ("x' = -k*x; x(0) = 0; y = x/V; event dose: when t >= 2 then x = x + D", {}, "xDV", ""),
+        ("x' = D*(t > T) - k*x; x(0) = 0; y = x/V; values: T = 3", {}, "xDV", ""),
+        ("x' = -k*x; y = x; event reset: when t >= 0 then k = 2", {}, "k", "x"),
+        ("x' = -x; y1 = abs(a - b) - abs(b - a); y2 = a", {}, "b", "a"),
+        ("x' = -k*x; x(0) = 1; y = max(x, 1)", {}, "k", ""),
     ],
 )
-def test_what_a_switch_or_event_hides_is_never_called_observable(text, options, hidden):
-    assert set(hidden).isdisjoint(analysed(text, **options).names("observable"))
+def test_what_a_switch_or_event_hides_is_never_called_observable(text, options, hidden, shown):
+    observable = set(analysed(text, **options).names("observable"))
+    assert observable.isdisjoint(hidden) and observable >= set(shown)
 
 
-def test_pulse_between_known_times():
-    assert analysed("known: T1, T2; x' = b*(t > T1)*(t < T2) - k*x; y = x").deficiency == 0
+@pytest.mark.parametrize("declared", ["T1, T2", "T2, T1"])
+@pytest.mark.parametrize(("end", "seen"), [(3, True), (1, False)])
+def test_pulse_between_known_times_shows_only_if_it_ends_after_it_begins(declared, end, seen):
+    result = analysed(f"known: {declared}; values: T1 = 2, T2 = {end}; x' = b*(t > T1)*(t < T2) - k*x; y = x")
+    assert set(result.names("observable")) == ({"x", "k", "b"} if seen else {"x", "k"})
 
 
 def test_orc_df_at_its_limit_does_not_dismiss_a_later_phase():

@@ -1,14 +1,22 @@
 """The engine on random models: against the literal algorithms, and against itself."""
 
 import random
+from contextlib import suppress
 from dataclasses import replace
 
 import pytest
+from literal_ranks import literal_steps
 from random_models import random_model, random_settings, renamed, replicated, seeds
 
 from odescope.models import Algorithm, Verdict
+from odescope.models.budget import Budget, StoppedError
 from odescope.pipeline.analyze import analyze
-from odescope.pipeline.local.lie_derivatives import literal_steps
+from odescope.pipeline.experiments.plan import Reading
+from odescope.pipeline.experiments.unknowns import unknowns_of
+from odescope.pipeline.local.engine import Engine
+from odescope.pipeline.local.fispo import fispo
+from odescope.pipeline.local.matrix import Context
+from odescope.pipeline.local.orc_df import orc_df
 
 KINDS = {
     "plain": {},
@@ -60,9 +68,15 @@ def test_experiments_equal_the_replicated_model(algorithm, kind, seed):
 @pytest.mark.parametrize("kind", [kind for kind, options in KINDS.items() if "inputs" not in options])
 def test_orc_df_is_fispo_without_known_inputs(kind, seed):
     model = random_model(f"same {kind} {seed}", **KINDS[kind])
-    fispo, orc_df = (analyze(model, random_settings(seed, model, algorithm=algorithm)) for algorithm in Algorithm)
-    assert verdicts(orc_df) == verdicts(fispo)
-    assert [(s.rank, s.observable) for s in orc_df.steps] == [(s.rank, s.observable) for s in fispo.steps]
+    settings = random_settings(seed, model)
+    engine = Engine(model, unknowns_of(model, settings), Context(settings, Budget()), Reading.FIRST_PHASE)
+    by_series, by_fields = engine.new_matrix(0), engine.new_matrix(0)
+    fispo(by_series)
+    by_fields.context = Context(replace(settings, max_order=len(by_series.findings.steps) - 1), Budget())
+    with suppress(StoppedError):  # under an arbitrary input, ORC-DF itself does not know when to stop
+        orc_df(by_fields)  # directly, since `analyze` runs FISPO in its place on such models
+    assert by_fields.findings.orders == by_series.findings.orders
+    assert [step.rank for step in by_fields.findings.steps] == [step.rank for step in by_series.findings.steps]
 
 
 @pytest.mark.parametrize("seed", seeds(20))

@@ -5,11 +5,11 @@ import tomllib
 from pathlib import Path
 
 import pytest
+from literal_ranks import literal_steps
 
 from odescope.importers.text import parse_model
 from odescope.models import Algorithm, Settings, Verdict
 from odescope.pipeline.analyze import analyze
-from odescope.pipeline.local.lie_derivatives import literal_steps
 
 
 def own_cases(*names):
