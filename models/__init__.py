@@ -5,29 +5,3 @@ from .explanation import Explanation, Gain, Group, Measurements, Repair, Thresho
 from .expressions import TIME
 from .model import Event, Experiment, Model, SteadyState
 from .result import Algorithm, Result, Role, Settings, Step, Variable, Verdict
-
-__all__ = [
-    "TIME",
-    "Algorithm",
-    "Event",
-    "Experiment",
-    "Explanation",
-    "Gain",
-    "Group",
-    "Measurements",
-    "Model",
-    "ModelError",
-    "NotAffineError",
-    "OdescopeError",
-    "Repair",
-    "Result",
-    "Role",
-    "Settings",
-    "SteadyState",
-    "Step",
-    "Threshold",
-    "UnsupportedError",
-    "UsageError",
-    "Variable",
-    "Verdict",
-]

@@ -5,6 +5,7 @@ Calling a member fills in its words. The result is a `str`, as the public fields
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from enum import Enum
 
 
@@ -65,6 +66,13 @@ class Reason(Wording):
     UNUSED_MAY_MOVE = "{}, which were not used, may move it by an unknown amount"
     UNUSED_MAY_REVEAL = "{} were not used, and could reveal it"
     ONLY_THROUGH_UNUSED = "it can reach the outputs only through {}, which were not used"
+
+
+def listed(names: Iterable[str], most: int = 8) -> str:
+    names = list(dict.fromkeys(names))
+    if len(names) > most:
+        return f"{', '.join(names[: most - 2])} and {len(names) - most + 2} more"
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
 
 
 class Doubt(str):

@@ -10,27 +10,3 @@ from .functions import FUNCTIONS, call, raised
 from .grammar import PETAB, TEXT, Dialect, Parser
 from .lexer import END, Tokens, is_name, is_number, plain, shown, tokenize
 from .scope import model_parser, parse_expression, resolver
-
-__all__ = [
-    "END",
-    "FUNCTIONS",
-    "PETAB",
-    "QUOTED",
-    "TEXT",
-    "Arithmetic",
-    "Dialect",
-    "Factors",
-    "Parser",
-    "Tokens",
-    "call",
-    "is_name",
-    "is_number",
-    "model_parser",
-    "parse_expression",
-    "plain",
-    "raised",
-    "resolver",
-    "shown",
-    "tokenize",
-    "unquote",
-]

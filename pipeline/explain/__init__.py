@@ -1,5 +1,3 @@
 """Why a model is not observable, and what to do about it."""
 
 from .explainer import explain
-
-__all__ = ["explain"]

@@ -3,20 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from ...models import Algorithm, Model, Settings
 from ...models.notation import to_text
+from ...models.reasons import listed
 from ..experiments.plan import Plan
 from ..experiments.unknowns import degree_of, experiments_of
 from .matrix import Findings, ObservabilityMatrix
-
-
-def listed(names: Iterable[str], most: int = 8) -> str:
-    names = list(dict.fromkeys(names))
-    if len(names) > most:
-        return f"{', '.join(names[: most - 2])} and {len(names) - most + 2} more"
-    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
 
 
 def of_model(model: Model, settings: Settings) -> Iterator[str]:

@@ -10,9 +10,8 @@ from sympy import Expr
 from ...models import Model, Role, Variable, Verdict
 from ...models.dependencies import closure, dependents, names_behind
 from ...models.expressions import names_in
-from ...models.reasons import Clause, Reason
+from ...models.reasons import Clause, Reason, listed
 from ..experiments.plan import Plan, Release, Unknown
-from .assumptions import listed
 from .matrix import ObservabilityMatrix
 from .verdicts import is_measured
 

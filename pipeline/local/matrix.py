@@ -25,7 +25,7 @@ from .row_space import RowSpace
 Progress = Callable[[Step, int], None]
 
 
-class Row(NamedTuple):
+class GradientRow(NamedTuple):
     """The gradient of one Lie derivative, by the variables of its flow."""
 
     start: FlowStart
@@ -102,7 +102,7 @@ class ObservabilityMatrix:
                 self.space.insert(rest.flow.block, self.point.gradient(equation, self.space.unknown_columns))
         return True
 
-    def append(self, row: Row) -> bool:
+    def append(self, row: GradientRow) -> bool:
         """Add a row, and return whether it raised the rank."""
         self.context.budget.check()
         return self.space.insert(row.start.flow.block, row.start.to_columns(row.gradient))

@@ -9,7 +9,7 @@ from ...models.reasons import Stop
 from ..algebra.calculus import Derivation, Differentiator
 from ..algebra.tape import ZERO
 from .flow_start import FlowStart
-from .matrix import ObservabilityMatrix, Row
+from .matrix import GradientRow, ObservabilityMatrix
 
 _MOST_NODES = 200_000
 _LEAST_PATIENCE = 6
@@ -69,8 +69,8 @@ class _AffineFlow:
             [rest] = tape.substitute([node], dict.fromkeys(slopes, ZERO))
         return [rest, *(slopes.get(x, ZERO) for x in self._inputs)]
 
-    def row(self, function: int) -> Row:
-        return Row(self.start, function, self.start.gradient(function, self.variables))
+    def row(self, function: int) -> GradientRow:
+        return GradientRow(self.start, function, self.start.gradient(function, self.variables))
 
     def augment(self, order: int) -> None:
         for signal in self.start.flow.signals.values():

@@ -1,6 +1,6 @@
 """FISPO's rows from power series: how long the series are, which kernel computes them, and for which outputs.
 
-Row k of an output is r_k(0), where r_0 = dh/dz and r_{k+1} = r_k' + r_k A(t) along the trajectory's power series.
+GradientRow k of an output is r_k(0), where r_0 = dh/dz and r_{k+1} = r_k' + r_k A(t) along the trajectory's power series.
 """
 
 from __future__ import annotations
@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterator
 from ..algebra.field import Vector
 from ..algebra.series import Problem, Rows
 from .flow_start import FlowStart
-from .matrix import ObservabilityMatrix, Row
+from .matrix import GradientRow, ObservabilityMatrix
 from .plateau import Lookahead
 
 _LONGEST_FIRST_SERIES = 1024
@@ -24,18 +24,18 @@ class OutputDerivatives:
         self._columns = len(matrix.acting) + sum(len(block.hidden) for block in matrix.plan.blocks)
         self._columns += sum(int(signal.degree) for signal in inputs if signal.degree < float("inf"))
 
-    def gradients(self, order: int) -> Iterator[Row]:
+    def gradients(self, order: int) -> Iterator[GradientRow]:
         """Yield the rows of this order, for the outputs that are still followed."""
         length = self._series_length(order)
         for start, flow in self._flows.items():
             if flow.outputs:
-                yield from (Row(start, *item) for item in flow.rows(order, length).items())
+                yield from (GradientRow(start, *item) for item in flow.rows(order, length).items())
 
     def count_up_to(self, order: int) -> int:
         """Return how many rows the paper's matrix has, which keeps all outputs."""
         return (order + 1) * sum(len(block.flows[0].system.outputs) for block in self._matrix.plan.blocks)
 
-    def keep_promising(self, order: int, independent: list[Row], told_more: bool) -> bool:
+    def keep_promising(self, order: int, independent: list[GradientRow], told_more: bool) -> bool:
         """Go on only with the outputs whose later rows may tell more, and return whether there are any.
 
         At a generic point, an output whose row was dependent has only dependent rows after it.
