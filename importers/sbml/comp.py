@@ -12,7 +12,6 @@ from lxml import etree
 
 from ...models import ModelError, limits
 from ..xmlfile import XmlFile, as_text, attribute, local_name
-from .document import invalid
 from .storage import Folder
 
 _OPTIONS = {"flatten comp": True, "performValidation": False, "abortIfUnflattenable": "none", "leavePorts": False}
@@ -99,3 +98,10 @@ def _check(count: int, limit: int, what: str, file: XmlFile, model: etree._Eleme
     if count > limit:
         cause = f"the model '{attribute(model, 'id')}' expands to more than {limit} {what}"
         raise ModelError(cause, "Analyse a part of it", file.path, model.sourceline)
+
+
+def invalid(error: libsbml.SBMLError) -> ModelError:
+    """Return libSBML's complaint as ours. Its message is a rule of the specification, then what broke it."""
+    detail = " ".join(error.getMessage().strip().rpartition("\n")[2].split()).rstrip(".")
+    cause = f"the SBML is not valid ({error.getShortMessage().rstrip('.')}: {detail[:300]})"
+    return ModelError(cause, "Correct it, or export the model again")

@@ -8,6 +8,7 @@ import libsbml
 
 from ...models import ModelError
 from ..xmlfile import XmlFile, as_text
+from .comp import flatten, invalid
 from .storage import Folder
 from .stripping import strip_to_equations
 
@@ -34,8 +35,6 @@ def read_document(file: XmlFile, folder: Folder) -> libsbml.SBMLDocument:
     document = _parse(file)
     if file.root.find("{*}model/{*}listOfSubmodels/{*}submodel") is None:
         return document
-    from .comp import flatten
-
     return flatten(file, folder, _parse)
 
 
@@ -46,13 +45,6 @@ def _parse(file: XmlFile) -> libsbml.SBMLDocument:
         if _matters(error):
             raise _decimal_comma(file) or invalid(error).at(file.path, error.getLine() or None)
     return document
-
-
-def invalid(error: libsbml.SBMLError) -> ModelError:
-    """Return libSBML's complaint as ours. Its message is a rule of the specification, then what broke it."""
-    detail = " ".join(error.getMessage().strip().rpartition("\n")[2].split()).rstrip(".")
-    cause = f"the SBML is not valid ({error.getShortMessage().rstrip('.')}: {detail[:300]})"
-    return ModelError(cause, "Correct it, or export the model again")
 
 
 def _matters(error: libsbml.SBMLError) -> bool:
