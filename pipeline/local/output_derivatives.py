@@ -1,6 +1,6 @@
 """FISPO's rows from power series: how long the series are, which kernel computes them, and for which outputs.
 
-GradientRow k of an output is r_k(0), where r_0 = dh/dz and r_{k+1} = r_k' + r_k A(t) along the trajectory's power series.
+Row k of an output is r_k(0), where r_0 = dh/dz and r_{k+1} = r_k' + r_k A(t) along the trajectory's power series.
 """
 
 from __future__ import annotations
