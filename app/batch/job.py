@@ -55,12 +55,12 @@ def make_job(source: str, path: Path, given: Mapping[str, Any], name: str | None
         select=options.pop("select", None),
         variant=variant,
         time_limit=float(options.pop("time_limit", TIME_LIMIT)),
-        memory_limit=_bytes(options.pop("memory_limit")) if "memory_limit" in options else MEMORY_LIMIT,
+        memory_limit=memory_size(options.pop("memory_limit")) if "memory_limit" in options else MEMORY_LIMIT,
         options=options,
     )
 
 
-def _bytes(size: Any) -> int:
+def memory_size(size: Any) -> int:
     """Return the bytes in a size such as 500MB or 1.5G. Units are powers of 1024."""
     match = re.fullmatch(r"\s*(\d{1,15}(?:\.\d+)?)\s*([KMGT])i?B?\s*", str(size), re.IGNORECASE)
     if not match or not float(match[1]):

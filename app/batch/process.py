@@ -16,6 +16,7 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Callable
 from typing import IO, Any
 
 import psutil
@@ -42,22 +43,31 @@ class _LostError(Exception):
 class Worker:
     """Answers one request at a time. It starts on the first, is kept for the next, and is replaced when lost."""
 
-    def __init__(self, one_thread: bool, cancelled: threading.Event | None = None) -> None:
+    def __init__(self, one_thread: bool, cancelled: threading.Event | None = None, module: str | None = None) -> None:
+        self._command = [*COMMAND[:-1], module] if module else COMMAND
         self._environment = os.environ | (_ONE_THREAD if one_thread else {})
         self._cancelled = cancelled or threading.Event()
         self._child: _Child | None = None
 
-    def ask(self, request: Message, seconds: float, memory: int) -> Message:
-        """Return the worker's answer or, if it gives none, the `status` and `reason` of the failure."""
+    def ask(self, request: Message, seconds: float, memory: int, hear: Callable[[Message], None] = print) -> Message:
+        """Return the worker's answer or, if it gives none, the `status` and `reason` of the failure.
+
+        `hear` is called with the `news` that the worker sends before its answer.
+        """
         try:
             if self._child is None:
-                self._child = _Child(self._environment)
-                self._child.watch(self._wait(self._child, _START, sys.maxsize)["pid"])
+                self._child = _Child(self._command, self._environment)
+                self._child.watch(self._wait(self._child, _START, sys.maxsize, hear)["pid"])
             self._child.send(request)
-            return self._wait(self._child, seconds, memory)
+            return self._wait(self._child, seconds, memory, hear)
         except _LostError as lost:
             self.close()
             return {"status": lost.args[0], "reason": lost.args[1]}
+
+    def tell(self, request: Message) -> None:
+        """Send a request that has no answer, from any thread."""
+        if child := self._child:
+            child.send(request)
 
     def release(self, memory: int) -> None:
         """End a process that has died or grown large, so that the next model does not pay for the last."""
@@ -69,7 +79,7 @@ class Worker:
             self._child.kill()
         self._child = None
 
-    def _wait(self, child: _Child, seconds: float, memory: int) -> Message:
+    def _wait(self, child: _Child, seconds: float, memory: int, hear: Callable[[Message], None]) -> Message:
         deadline = time.monotonic() + 1.1 * seconds + GRACE
         while not self._cancelled.is_set():
             if child.memory() > memory:
@@ -78,17 +88,19 @@ class Worker:
                 line = child.lines.get(timeout=_POLL)
                 if not line.endswith(b"\n"):
                     raise _LostError(Status.CRASHED, child.last_words())
-                return dict(json.loads(line))
+                if "news" not in (message := dict(json.loads(line))):
+                    return message
+                hear(message["news"])
             if time.monotonic() > deadline:
                 raise _LostError(Status.TIME_LIMIT, f"it was still running after the time limit of {seconds:g} s")
         raise CancelledError
 
 
 class _Child:
-    def __init__(self, environment: dict[str, str]) -> None:
+    def __init__(self, command: list[str], environment: dict[str, str]) -> None:
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (closed in kill)
         self._process = subprocess.Popen(
-            COMMAND,
+            command,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._errors,
@@ -113,7 +125,7 @@ class _Child:
 
     def send(self, request: Message) -> None:
         assert self._process.stdin
-        with contextlib.suppress(OSError):  # if it is dead, its output ends too
+        with contextlib.suppress(OSError, ValueError):  # if it is dead, its output ends too
             self._process.stdin.write(json.dumps(request).encode() + b"\n")
             self._process.stdin.flush()
 

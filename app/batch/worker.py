@@ -13,7 +13,7 @@ import os
 import queue
 import threading
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
@@ -88,13 +88,14 @@ def _refusal(error: OdescopeError) -> Message:
     return {"status": Status.REFUSED, "reason": str(error)}
 
 
-def _listen(lines: Iterable[bytes], requests: queue.SimpleQueue[bytes]) -> None:
+def _listen(lines: Iterable[bytes], take: Callable[[Message], None]) -> None:
     for line in lines:
-        requests.put(line)
-    os._exit(0)  # the batch has ended or was killed: do not run on alone
+        take(json.loads(line))
+    os._exit(0)  # the parent has ended or was killed: do not run on alone
 
 
-def main() -> None:
+def connect(take: Callable[[Message], None]) -> Callable[[Message], None]:
+    """Make this process a worker: a thread passes each request to `take`. Return the function that sends a message."""
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "w", buffering=1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # what a library prints must not pass for an answer
@@ -102,11 +103,16 @@ def main() -> None:
     on_command_line.set(True)
     gc.freeze()
     gc.set_threshold(100_000, 20, 100)
-    server, requests = Server(), queue.SimpleQueue[bytes]()
-    threading.Thread(target=_listen, args=(incoming, requests), daemon=True).start()
+    threading.Thread(target=_listen, args=(incoming, take), daemon=True).start()
     print(json.dumps({"pid": os.getpid()}), file=outgoing)
+    return lambda message: print(json.dumps(message), file=outgoing)
+
+
+def main() -> None:
+    server, requests = Server(), queue.SimpleQueue[Message]()
+    send = connect(requests.put)
     while True:
-        print(json.dumps(server.answer(json.loads(requests.get()))), file=outgoing)
+        send(server.answer(requests.get()))
 
 
 if __name__ == "__main__":
