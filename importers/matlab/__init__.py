@@ -1,4 +1,4 @@
-"""STRIKE-GOLDD's model scripts, MAT-files and options, read without MATLAB."""
+"""MATLAB without MATLAB: STRIKE-GOLDD's files, GenSSI's and AMICI's model functions, and right-hand sides for ode45."""
 
 from .files import read_mat, read_script
 from .options import ToolboxOptions, is_options, read_options

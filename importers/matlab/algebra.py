@@ -103,6 +103,11 @@ class Algebra:
         self.helpers[symbol] = name, value
         return symbol
 
+    def settle(self, meanings: Mapping[Expr, Expr]) -> None:
+        """Make these symbols stand for other atoms from now on, in everything that was built from them."""
+        self.helpers |= {symbol: (symbol.name, meaning) for symbol, meaning in meanings.items()}
+        self._expanded.clear()
+
     def expanded(self, expression: Expr) -> Expr:
         if expression.is_Rational or not self.helpers:
             return expression

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
-from ...models import TIME, Model, ModelError, UnsupportedError
+from ...models import TIME, Event, Model, ModelError, UnsupportedError
 from ...models.arguments import option
 from ...models.edit import unused_name
 from ...models.expressions import COMPARISONS
@@ -32,7 +33,10 @@ class ToolboxNote(Wording):
 def build_model(name: str, workspace: Workspace, algebra: Algebra, notes: Sequence[str] = ()) -> Model:
     if not workspace.has_model:
         missing = " and ".join(variable for variable in "xf" if variable not in workspace.variables)
-        remedy = f"STRIKE-GOLDD needs the states x and their derivatives f; for its options use {option('options')}"
+        remedy = (
+            "Give a STRIKE-GOLDD script with x and f, a GenSSI or AMICI model function, or a right-hand side"
+            f" dydt = f(t, y, ...); an options file goes in {option('options')}"
+        )
         raise ModelError(f"the file does not define {missing}", remedy)
     return _Builder(workspace, algebra, notes).model(name)
 
@@ -61,6 +65,7 @@ class _Builder(Vectors):
             *self.rates,
             *self.outputs,
             *self.flagged.values(),
+            *(part for event in self.extras.events for part in event.expressions()),
             *(s for role in self.roles.values() for s in role),
         ]
         pending += [latest[name] for name in self.extras.definitions if name in latest]
@@ -104,6 +109,10 @@ class _Builder(Vectors):
             return expression
         return self.algebra.rebuilt(expression, self.replaced, self.algebra.helpers)
 
+    def final_event(self, event: Event) -> Event:
+        jumps = {state: self.final(value) for state, value in event.assignments.items()}
+        return replace(event, trigger=self.final(event.trigger), assignments=jumps)
+
     def remove_clock(self) -> None:
         """A written script has time as its last state, with derivative 1, and as its last output."""
         clock = Symbol(self.extras.time)
@@ -123,7 +132,7 @@ class _Builder(Vectors):
             definitions = {name: self.final(value) for name, value in self.name_helpers(parts, taken, labels).items()}
             roles = {role: tuple(self.final(item).name for item in items) for role, items in self.roles.items()}
             rates = dict(zip(roles["x"], map(self.final, self.rates), strict=True))
-            if any(type(rate) in COMPARISONS for rate in rates.values()) and not self.is_written:
+            if any(type(rate) in COMPARISONS for rate in rates.values()) and self.is_toolbox:
                 raise ModelError("f holds equations, not derivatives", "Give their right-hand sides, with rhs(...)")
         with self.workspace.blaming("h"):
             outputs = dict(zip(labels, map(self.final, self.outputs), strict=True))
@@ -137,12 +146,18 @@ class _Builder(Vectors):
         extras, always = self.extras, set(self.extras.starts)
         starts = {roles["x"][at]: self.final(start) for at, start in self.flagged.items()}
         expressions = [value for part in (definitions, rates, outputs, starts) for value in part.values()]
+        events = tuple(map(self.final_event, extras.events))
+        expressions += [part for event in events for part in event.expressions()]
         symbols = {node for node in self.algebra.nodes(expressions) if node.is_Symbol}
         declared = set(definitions).union(*roles.values())
         used = dict.fromkeys([*extras.constants, *sorted(symbol.name for symbol in symbols - {TIME})])
         constants = tuple(name for name in used if name not in declared)
-        if not self.is_written:
+        if self.is_toolbox:
             self.notes += _differences(bool(roles["w"]), "t" in constants, TIME in symbols)
+        if "pi" in constants and not self.is_written:
+            self.warn(
+                "sym('pi') is a symbol, as in MATLAB since R2020a, so pi is a known constant; sym(pi) is the number"
+            )
         return Model(
             name=extras.name or name,
             rates=rates,
@@ -154,8 +169,9 @@ class _Builder(Vectors):
             definitions=definitions,
             starts={state: start for state, start in starts.items() if state in always},
             file_starts={state: start for state, start in starts.items() if state not in always},
-            nominal=extras.values if self.is_written else self.nominal(roles["x"]),
+            nominal=extras.values if self.is_written else self.nominal(roles["x"]) | extras.values,
             labels=extras.labels,
+            events=events,
             not_analysed=extras.not_analysed,
             outputs_assumed=extras.outputs_assumed,
             source=extras.source,

@@ -24,6 +24,8 @@ class Scope:
     variables: dict[str, Array] = field(default_factory=dict)
     origins: dict[str, tuple[Path, int]] = field(default_factory=dict)  # where each variable was last assigned
     counts: tuple[int, int] = (0, 0)  # nargin and nargout
+    enclosing: dict[str, dict[str, Array]] = field(default_factory=dict)  # for each nested function, what it shares
+    globals: set[str] = field(default_factory=set)
 
 
 class ExpressionRunner(ABC):
@@ -35,6 +37,9 @@ class ExpressionRunner(ABC):
     @abstractmethod
     def call(self, name: str, arguments: Sequence[Array], wanted: int) -> Sequence[Array]:
         """Return the results of a function, of which the caller takes `wanted`."""
+
+    def needs(self, array: Array, length: int) -> None:  # noqa: B027
+        """Hear that the code takes an array to be longer than it is."""
 
     @contextmanager
     def within(self, scope: Scope) -> Iterator[None]:
@@ -82,7 +87,7 @@ class ExpressionRunner(ABC):
                 return logical((all if signs[0] == "&&" else any)(map(self.holds, operands)))
             case syntax.Chain(_, signs, operands):
                 self.algebra.spend(6)
-                return operators.chain(self.algebra, signs, [self.value(operand) for operand in operands])
+                return self._combined(signs, [self.value(operand) for operand in operands])
             case syntax.Unary(_, sign, operand):
                 return self.paid(operators.unary(self.algebra, sign, self.value(operand)))
             case syntax.Matrix(_, rows, of_cells):
@@ -92,6 +97,20 @@ class ExpressionRunner(ABC):
         if not self._ends:
             raise ModelError("'end' stands outside the subscripts of a variable", "Remove it, or close the bracket")
         return double(self._ends[-1])
+
+    def _bound(self, parameters: Sequence[str], arguments: Sequence[Array]) -> dict[str, Array]:
+        """Return a function's first variables."""
+        if parameters and parameters[-1] == "varargin":
+            rest = row(Kind.CELL, arguments[len(parameters) - 1 :])
+            return dict(zip(parameters[:-1], arguments, strict=False)) | {"varargin": rest}
+        if len(arguments) > len(parameters):
+            raise ModelError(
+                f"a function of {len(parameters)} argument(s) is given {len(arguments)}", "Correct the call"
+            )
+        return dict(zip(parameters, arguments, strict=False))
+
+    def _combined(self, signs: Sequence[str], operands: Sequence[Array]) -> Array:
+        return operators.chain(self.algebra, signs, operands)
 
     def _row(self, elements: Sequence[Expression], of_cells: bool) -> Array:
         parts = self._listed(elements)
@@ -106,7 +125,7 @@ class ExpressionRunner(ABC):
 
         def run(arguments: Sequence[Array], wanted: int) -> Sequence[Array]:
             self.algebra.spend(len(captured.variables) >> 5)
-            given = {} if node.parameters is None else bound(node.parameters, arguments)
+            given = {} if node.parameters is None else self._bound(node.parameters, arguments)
             with self.within(replace(captured, variables=captured.variables | given)):
                 if node.parameters is None and isinstance(node.body, Reference):
                     return self.call(node.body.name, arguments, wanted)
@@ -205,16 +224,6 @@ class ExpressionRunner(ABC):
             return indexing.select(array, subscripts)
         except ModelError:
             return EMPTY
-
-
-def bound(parameters: Sequence[str], arguments: Sequence[Array]) -> dict[str, Array]:
-    """Return a function's first variables."""
-    if parameters and parameters[-1] == "varargin":
-        rest = row(Kind.CELL, arguments[len(parameters) - 1 :])
-        return dict(zip(parameters[:-1], arguments, strict=False)) | {"varargin": rest}
-    if len(arguments) > len(parameters):
-        raise ModelError(f"a function of {len(parameters)} argument(s) is given {len(arguments)}", "Correct the call")
-    return dict(zip(parameters, arguments, strict=False))
 
 
 def _nothing(of_cells: bool) -> Array:

@@ -1,4 +1,4 @@
-"""The struct `odescope`, in which a written script keeps what the toolbox's variables cannot."""
+"""What the toolbox's variables cannot hold. A written script keeps it in the struct `odescope`."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...models import ModelError
+from ...models import Event, ModelError
 from .arrays import Array, Kind, real
 
 
@@ -24,6 +24,7 @@ class Extras:
     not_analysed: dict[str, str] = field(default_factory=dict)
     outputs_assumed: bool = False
     notes: list[str] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)  # only from other tools' files
 
 
 def _table(convert: Callable[[Array], Any]) -> Callable[[Array], dict[str, Any]]:

@@ -8,6 +8,10 @@ from ...models import ModelError, UnsupportedError
 from .arrays import COLON, Array, Kind, check_size, converted, filled, whole
 
 
+class PastEndError(ModelError):
+    index: int
+
+
 def select(array: Array, subscripts: Sequence[Array]) -> Array:
     """Return array(subscripts)."""
     if not subscripts:
@@ -74,7 +78,9 @@ def _positions(subscript: Array, extent: int) -> Sequence[int]:
 def _existing(subscript: Array, extent: int) -> Sequence[int]:
     positions = _positions(subscript, extent)
     if _reach(positions) > extent:
-        raise ModelError(f"index {_reach(positions)} is past the end, which is {extent}", "Correct the index")
+        error = PastEndError(f"index {_reach(positions)} is past the end, which is {extent}", "Correct the index")
+        error.index = _reach(positions)
+        raise error
     return positions
 
 

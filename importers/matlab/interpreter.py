@@ -9,13 +9,22 @@ from pathlib import Path
 
 from ...models import ModelError, UnsupportedError
 from ...models.errors import suggest
+from ...models.reasons import Doubt
 from ..source import decode, read_bytes
 from . import syntax
-from .arrays import EMPTY, Array, Kind, scalar
-from .evaluator import ExpressionRunner, Scope, bound
-from .library import FUNCTIONS, OUTSIDE, ScriptError, equal
+from .arrays import EMPTY, Array, Kind, row, scalar
+from .evaluator import ExpressionRunner, Scope
+from .library import FUNCTIONS, NOT_RUN, OUTSIDE, STAND_INS, ScriptError, equal
 from .parser import parse
 from .variables import MODEL_VARIABLES, Workspace
+
+
+class OutsideError(UnsupportedError):
+    """The script would write a file, start a program or ask for something."""
+
+
+class UndefinedError(ModelError):
+    """A name is neither a variable nor a function."""
 
 
 class Interpreter(ExpressionRunner):
@@ -24,6 +33,9 @@ class Interpreter(ExpressionRunner):
         self.saved: dict[str, Workspace] = {}  # by the file that `save` named
         self.notes: list[str] = []
         self.wanted = 1  # how many results the library function that is starting should give
+        self.line = 0  # where the first file's outermost running statement begins
+        self.started_toolbox = self.left_folder = False
+        self._shadows: dict[str, Path | None] = {}  # the file that goes before each library function
         self._folder, self._main = path.parent, self.scope.variables
         self._programs: dict[Path, syntax.Program] = {}
         self._loops = 0
@@ -32,11 +44,21 @@ class Interpreter(ExpressionRunner):
         """Run the first file. If it is a function, its variables stay in `scope` like a script's."""
         path = self.scope.path
         try:
-            program = self._programs[path] = self._parsed(path, data)
-            self.scope.functions = program.functions
-            self.execute(program.body or next((function.body for function in program.functions.values()), ()))
+            program = self.program(data)
+            self.scope.functions = program.functions | program.main.nested
+            self.scope.enclosing = dict.fromkeys(program.main.nested, self.scope.variables)
+            for statement in program.main.body:
+                self.line = statement.line
+                if self.execute((statement,)):
+                    break
         except RecursionError:
             raise ModelError("the script is nested too deeply", "Split its longest expression", path) from None
+
+    def program(self, data: bytes, parsed: syntax.Program | None = None) -> syntax.Program:
+        """Return the first file's syntax, which an earlier run may have `parsed`."""
+        if self.scope.path not in self._programs:
+            self._programs[self.scope.path] = parsed or self._parsed(self.scope.path, data)
+        return self._programs[self.scope.path]
 
     def _parsed(self, path: Path, data: bytes) -> syntax.Program:
         self.algebra.spend(len(data) >> 6)
@@ -61,21 +83,33 @@ class Interpreter(ExpressionRunner):
             return None
         if not is_beside:
             raise UnsupportedError(f"{name[:200]!r} is not in the script's folder", "Copy it beside the script")
-        return path if os.path.isfile(path) else None
+        if not os.path.isfile(path):
+            return None
+        if self.left_folder:
+            self.notes.append(Doubt.of(f"The script changes its folder, but {path.name} was read from beside it."))
+        return path
+
+    def _shadow(self, name: str) -> Path | None:
+        """As in MATLAB, a function beside the script goes before the library's. A toolbox's own files do not."""
+        if name not in self._shadows:
+            path = None if name in NOT_RUN or name in STAND_INS else self.file_beside(f"{name}.m")
+            self._shadows[name] = None if path in self._programs else path
+        return self._shadows[name]
 
     def call(self, name: str, arguments: Sequence[Array], wanted: int) -> Sequence[Array]:
         if name in self.scope.functions:
-            return self._run_function(self.scope, self.scope.functions[name], arguments, wanted)
-        if name in FUNCTIONS:
+            shared = self.scope.enclosing.get(name)
+            return self._run_function(self.scope, self.scope.functions[name], arguments, wanted, shared)
+        if name in FUNCTIONS and not self._shadow(name):
             self.wanted = wanted
             return FUNCTIONS[name](self, name, arguments)[: max(wanted, 1)]
         if name in OUTSIDE:
-            raise UnsupportedError(f"'{name}' reaches outside the model, which a script may not do", "Remove the call")
+            raise OutsideError(f"'{name}' reaches outside the model, which a script may not do", "Remove the call")
         if path := self.file_beside(f"{name}.m"):
             return self.run_file(path, arguments, wanted)
         otherwise = "Declare it with syms, assign it first, or put its .m file beside the script"
         remedy = otherwise if arguments else suggest(name, self.scope.variables, otherwise)
-        raise ModelError(f"'{name}' is neither a variable nor a supported function", remedy)
+        raise UndefinedError(f"'{name}' is neither a variable nor a supported function", remedy)
 
     def run_file(self, path: Path, arguments: Sequence[Array] = (), wanted: int = 0) -> Sequence[Array]:
         if path not in self._programs:
@@ -93,11 +127,24 @@ class Interpreter(ExpressionRunner):
         return ()
 
     def _run_function(
-        self, home: Scope, function: syntax.Function, arguments: Sequence[Array], wanted: int
+        self,
+        home: Scope,
+        function: syntax.Function,
+        arguments: Sequence[Array],
+        wanted: int,
+        shared: dict[str, Array] | None = None,
     ) -> Sequence[Array]:
-        variables = bound(function.parameters, arguments)
-        with self.within(Scope(home.path, home.functions, variables, counts=(len(arguments), wanted))):
+        """Return a function's results. A nested one reads and writes the `shared` variables, but for its own."""
+        own = {*function.parameters, *function.results}
+        self.algebra.spend(len(shared or ()) >> 2)
+        variables = {name: value for name, value in (shared or {}).items() if name not in own}
+        variables |= self._bound(function.parameters, arguments)
+        scope = Scope(home.path, home.functions | function.nested, variables, counts=(len(arguments), wanted))
+        scope.enclosing = home.enclosing | dict.fromkeys(function.nested, variables)
+        with self.within(scope):
             self.execute(function.body)
+        if shared is not None:
+            shared |= {name: value for name, value in variables.items() if name not in own}
         results: list[Array] = []
         for name in function.results[: max(wanted, 1)]:
             if name in variables:
@@ -136,11 +183,17 @@ class Interpreter(ExpressionRunner):
                     return self.execute(rescue)
             case syntax.Jump(_, keyword):
                 return keyword
+            case syntax.Globals(_, names):
+                self._declare_globals(names)
         return None
 
+    def _declare_globals(self, names: Sequence[str]) -> None:
+        raise UnsupportedError("'global' is not supported in a symbolic model", "Use plain variables")
+
     def _assignment(self, statement: syntax.Assignment) -> None:
-        values, variables = self.values(statement.value, len(statement.targets)), self.scope.variables
+        values, variables = self._assigned_values(statement), self.scope.variables
         if len(values) < len(statement.targets):
+            self.needs(row(Kind.CELL, values), len(statement.targets))
             cause = f"the right side gives {len(values)} value(s) for {len(statement.targets)} variable(s)"
             raise ModelError(cause, "Correct the assignment")
         for target, value in zip(statement.targets, values, strict=False):
@@ -148,6 +201,9 @@ class Interpreter(ExpressionRunner):
                 whole = self.stored(variables.get(target.name, EMPTY), target.path, value)
                 variables[target.name] = whole if target.path else self._named(target.name, whole)
                 self.scope.origins |= dict.fromkeys(_assigned(target), (self.scope.path, statement.line))
+
+    def _assigned_values(self, statement: syntax.Assignment) -> Sequence[Array]:
+        return self.values(statement.value, len(statement.targets))
 
     def _named(self, name: str, value: Array) -> Array:
         """Keep the name of a symbolic scalar that is assigned in the main script, outside loops."""

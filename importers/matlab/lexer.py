@@ -6,7 +6,7 @@ import re
 from enum import Enum, auto
 from typing import NamedTuple
 
-from ...models import ModelError, UnsupportedError, limits
+from ...models import ModelError, limits
 
 
 class Type(Enum):
@@ -148,7 +148,8 @@ class _Lexer:
         elif text == "\n":
             self._newline()
         elif text == "!" and self._at_statement():
-            raise UnsupportedError("'!' runs a command, which a model may not do", "Remove the line", line=self.line)
+            self._add(Type.COMMAND, "system")  # refused if it is reached
+            self.position += len(self.text[self.position :].partition("\n")[0])
         else:
             self._add(Type.SIGN, text.replace("!", "~"), value=text.endswith("'"))
 

@@ -66,13 +66,19 @@ def broadcast(algebra: Algebra, function: Callable[..., Any], operands: Sequence
         raise ModelError(f"the sizes do not agree: {shapes}", "Transpose one, or correct its length")
     rows, columns = heights.pop(), widths.pop()
     check_size(rows, columns)
-    algebra.spend(rows * columns * len(operands))
-    items = [
-        function(*(each.items[j % each.columns * each.rows + i % each.rows] for each in operands))
-        for j in range(columns)
-        for i in range(rows)
-    ]
+    algebra.spend(rows * columns * len(operands) >> 3)
+    items, known = [], dict[tuple[int, ...], Any]()  # most entries of a large matrix are the one object 0
+    for parts in zip(*(_spread(operand, rows, columns) for operand in operands), strict=True):
+        if (key := tuple(map(id, parts))) not in known:
+            algebra.spend(len(parts))
+            known[key] = function(*parts)
+        items.append(known[key])
     return Array(kind, rows, columns, items, arguments_of(operands))
+
+
+def _spread(array: Array, rows: int, columns: int) -> Sequence[Any]:
+    tall = array.items if array.rows == rows else [item for item in array.items for _ in range(rows)]
+    return tall if array.columns == columns else list(tall) * columns
 
 
 def elementwise(algebra: Algebra, function: Callable[..., Expr], operands: Sequence[Array]) -> Array:
@@ -176,14 +182,22 @@ def _matrix_product(algebra: Algebra, left: Array, right: Array) -> Array:
     if left.columns != right.rows:
         raise ModelError(f"{left} cannot multiply {right}", "For a product element by element, write .*")
     check_size(left.rows, right.columns)
-    algebra.spend(left.rows * right.columns * (1 + left.columns // 8))
-
-    def entry(i: int, j: int) -> Expr:
-        pairs = zip(left.items[i :: left.rows], right.column(j).items, strict=True)
-        return algebra.add([algebra.multiply((a, b)) for a, b in pairs if a is not S.Zero and b is not S.Zero])
-
-    items = [entry(i, j) for j in range(right.columns) for i in range(left.rows)]
+    algebra.spend((len(left.items) + len(right.items) + left.rows * right.columns) >> 3)
+    filled_rows = [_nonzero(left.column(k)) for k in range(left.columns)]
+    items = [S.Zero] * (left.rows * right.columns)
+    for j in range(right.columns):
+        terms: dict[int, list[Expr]] = {}
+        for k, factor in _nonzero(right.column(j)):
+            algebra.spend(len(filled_rows[k]))
+            for i, entry in filled_rows[k]:
+                terms.setdefault(i, []).append(algebra.multiply((entry, factor)))
+        for i, parts in terms.items():
+            items[j * left.rows + i] = algebra.add(parts)
     return Array(max(left.kind, right.kind, Kind.DOUBLE), left.rows, right.columns, items, arguments_of([left, right]))
+
+
+def _nonzero(column: Array) -> list[tuple[int, Expr]]:
+    return [(at, item) for at, item in enumerate(column.items) if item is not S.Zero]
 
 
 def identity(rows: int, columns: int) -> Array:

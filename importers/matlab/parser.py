@@ -22,7 +22,15 @@ _AFTER_BLOCK = ("", "end", "else", "elseif", "case", "otherwise", "catch", "func
 
 
 def parse(source: str) -> syntax.Program:
-    return _StatementParser(tokens(source)).program()
+    found = tokens(source)
+    try:
+        return _StatementParser(found).program(nesting=False)
+    except _StrayEndError:
+        return _StatementParser(found).program(nesting=True)
+
+
+class _StrayEndError(ModelError):
+    """Only an `end` that is left over shows that the functions before it lie within one another."""
 
 
 class _ExpressionParser:
@@ -175,18 +183,18 @@ def _literal(token: Token) -> Literal:
 
 
 class _StatementParser(_ExpressionParser):
-    def program(self) -> syntax.Program:
+    def program(self, nesting: bool) -> syntax.Program:
         body, functions = self.block(), {}
         while self.accept("function"):
-            name, function = self.function()
+            name, function = self.function(nesting)
             functions[name] = function
             body += self.block()
         if self.sign != "":
-            remedy = "Remove it; a function within a function is not supported"
-            raise ModelError(f"'{self.token.text}' belongs to no block", remedy, line=self.token.line)
+            kind = _StrayEndError if functions and not nesting else ModelError
+            raise kind(f"'{self.token.text}' belongs to no block", "Remove it", line=self.token.line)
         return syntax.Program(body, functions, tuple(self.notes))
 
-    def function(self) -> tuple[str, syntax.Function]:
+    def function(self, nesting: bool) -> tuple[str, syntax.Function]:
         results: tuple[str, ...] = ()
         if self.accept("["):
             results = self.listed(self.name, "]")
@@ -195,9 +203,12 @@ class _StatementParser(_ExpressionParser):
         if self.accept("="):
             results, name = (name,), self.name()
         parameters = self.listed(self.parameter, ")") if self.accept("(") else ()
-        body = self.block()
+        body, nested = self.block(), {}
+        while nesting and self.accept("function"):
+            nested.update([self.nested(lambda: self.function(nesting))])
+            body += self.block()
         self.accept("end")
-        return name, syntax.Function(parameters, results, body)
+        return name, syntax.Function(parameters, results, body, nested)
 
     def block(self) -> Block:
         statements = []
@@ -217,7 +228,12 @@ class _StatementParser(_ExpressionParser):
             return statement
         if self.accept("break", "continue", "return"):
             return syntax.Jump(token.line, token.text)
-        if self.sign in ("global", "persistent", "classdef", "spmd"):
+        if self.accept("global"):
+            names = []
+            while self.token.type is Type.NAME:
+                names.append(self.name())
+            return syntax.Globals(token.line, tuple(names))
+        if self.sign in ("persistent", "classdef", "spmd"):
             raise UnsupportedError(f"'{token.text}' is not supported", "Use plain variables", line=token.line)
         statement = self.command() if token.type is Type.COMMAND else self.assignment()
         if self.sign not in (*_SEPARATORS, *_AFTER_BLOCK):

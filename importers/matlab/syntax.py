@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from .arrays import Array
@@ -96,7 +97,12 @@ class Jump(NamedTuple):
     keyword: str
 
 
-Statement = Assignment | Branches | Loop | Attempt | Jump
+class Globals(NamedTuple):
+    line: int
+    names: tuple[str, ...]
+
+
+Statement = Assignment | Branches | Loop | Attempt | Jump | Globals
 Block = tuple[Statement, ...]
 
 
@@ -104,6 +110,7 @@ class Function(NamedTuple):
     parameters: tuple[str, ...]
     results: tuple[str, ...]
     body: Block
+    nested: dict[str, Function]  # these share its variables
 
 
 class Program(NamedTuple):
@@ -112,3 +119,20 @@ class Program(NamedTuple):
     body: Block
     functions: dict[str, Function]
     notes: tuple[str, ...]
+
+    @property
+    def main(self) -> Function:
+        return (
+            Function((), (), self.body, {}) if self.body or not self.functions else next(iter(self.functions.values()))
+        )
+
+
+def parts(tree: object) -> Iterator[object]:
+    """Yield every node of a tree, but not the targets of assignments."""
+    pending = [tree]
+    while pending:
+        yield (node := pending.pop())
+        if isinstance(node, Assignment):
+            pending.append(node.value)
+        elif isinstance(node, tuple | dict):
+            pending += node.values() if isinstance(node, dict) else node

@@ -13,11 +13,13 @@ from sympy.core.function import AppliedUndef
 from ...models import ModelError
 from ...models.reasons import Doubt, stored_note
 from .algebra import Algebra
-from .arrays import EMPTY, Array, Kind
+from .arrays import EMPTY, Array, Kind, row
 from .extras import Extras, read_extras
 
 INITIAL_VARIABLES = frozenset({"ics", "known_ics"})  # a fault in these gives only a warning
 MODEL_VARIABLES = INITIAL_VARIABLES | {"x", "f", "h", "p", "u", "w", "odescope"}
+
+Origins = dict[str, tuple[Path, int]]  # where each variable was last assigned
 
 
 @dataclass(frozen=True)
@@ -25,8 +27,13 @@ class Workspace:
     """Variables as they were saved."""
 
     variables: dict[str, Array]
-    origins: dict[str, tuple[Path, int]] = field(default_factory=dict)
+    origins: Origins = field(default_factory=dict)
     helpers: int = 0  # how many helper variables had been assigned by then
+    extras: Extras | None = None  # where the variables were translated from another tool's
+
+    @classmethod
+    def translated(cls, extras: Extras, origins: Origins, **vectors: Sequence[Expr]) -> Workspace:
+        return cls({name: row(Kind.SYM, items) for name, items in vectors.items()}, origins, 0, extras)
 
     @property
     def has_model(self) -> bool:
@@ -50,7 +57,10 @@ class Vectors:
         self.workspace, self.algebra = workspace, algebra
         self.is_written = "odescope" in workspace.variables
         with workspace.blaming("odescope"):
-            self.extras = read_extras(workspace.variables["odescope"]) if self.is_written else Extras()
+            self.extras = (
+                read_extras(workspace.variables["odescope"]) if self.is_written else workspace.extras or Extras()
+            )
+        self.is_toolbox = not self.is_written and workspace.extras is None
         self.notes = [*map(stored_note, self.extras.notes), *notes]
         self.roles = {role: self.listed(role) for role in "xpuw"}
         self.rates, self.outputs, self.initial = self.equations(), self.vector("h"), self.vector("ics")

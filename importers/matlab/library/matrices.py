@@ -1,12 +1,11 @@
-"""Making, measuring, rearranging and searching arrays, cells and structs."""
+"""Making, measuring and rearranging arrays."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
-from sympy import Integer, S, default_sort_key
+from sympy import Integer, S
 
 from ....models import ModelError
 from .. import indexing, operators
@@ -23,12 +22,9 @@ from ..arrays import (
     double,
     filled,
     logical,
-    real,
     row,
-    scalar,
     whole,
 )
-from ..evaluator import ExpressionRunner
 from .registry import Call, provides
 
 _FILLS = {
@@ -42,7 +38,11 @@ _KINDS |= {"isstruct": "struct", "islogical": "logical"}
 
 def shape_from(call: Call, sizes: Sequence[Array]) -> tuple[int, int]:
     """Return the shape that (n), (n, m) or ([n m]) asks for."""
-    numbers = [max(whole(item), 0) for size in sizes for item in call.run.plain(size).numeric().items] or [1]
+    if any(
+        size.kind > Kind.SYM or not (size.is_scalar or (len(sizes) == size.rows == 1 < size.columns)) for size in sizes
+    ):
+        raise call.unsupported()
+    numbers = [max(whole(item), 0) for size in sizes for item in call.run.plain(size).items] or [1]
     if any(extent != 1 for extent in numbers[2:]):
         raise call.unsupported()
     rows, columns = (numbers * 2)[:2]
@@ -50,20 +50,21 @@ def shape_from(call: Call, sizes: Sequence[Array]) -> tuple[int, int]:
     return rows, columns
 
 
-@provides("Inf NaN eye " + " ".join(_FILLS))
-def uniform(call: Call, *sizes: Array) -> Array:
-    count = next((at for at, size in enumerate(sizes) if size.is_text), len(sizes))
-    shape = shape_from(call, sizes[:count])
+@provides("Inf NaN eye speye " + " ".join(_FILLS))
+def uniform(call: Call, *arguments: Array) -> Array:
     kind, item = _FILLS.get(call.name.lower(), _FILLS["zeros"])
-    array = operators.identity(*shape) if call.name == "eye" else filled(kind, *shape, item)
-    symbolic = any(option.kind is Kind.SYM or option == characters("sym") for option in sizes[count:])
-    return replace(array, kind=Kind.SYM) if symbolic and kind is Kind.DOUBLE else array
+    if len(arguments) > 1 and arguments[-2].is_text and arguments[-2].text() == "like":
+        arguments = (*arguments[:-2], characters(arguments[-1].kind.name.lower()))
+    sizes, flags = call.flags(arguments, "double sym" if kind is Kind.DOUBLE else "")
+    shape = shape_from(call, sizes)
+    array = operators.identity(*shape) if call.name in ("eye", "speye") else filled(kind, *shape, item)
+    return replace(array, kind=Kind.SYM) if "sym" in flags else array
 
 
 @provides("size")
 def size(call: Call, array: Array, dimension: Array | None = None) -> Array | Sequence[Array]:
     if dimension is not None:
-        return double({1: array.rows, 2: array.columns}.get(dimension.integer(), 1))
+        return double({1: array.rows, 2: array.columns}.get(call.count(dimension, 1), 1))
     extents = [double(array.rows), double(array.columns)]
     return extents if call.wanted > 1 else beside(extents)
 
@@ -80,30 +81,37 @@ def has_shape(call: Call, array: Array) -> Array:
     return logical((answers | {"isrow": array.rows == 1, "iscolumn": array.columns == 1})[call.name])
 
 
-@provides("isa " + " ".join(_KINDS))
-def has_kind(call: Call, array: Array, name: Array = EMPTY) -> Array:
-    wanted = _KINDS.get(call.name) or name.text()
-    return logical(array.kind.name.lower() == {"numeric": "double", "float": "double"}.get(wanted, wanted))
+@provides(" ".join(_KINDS))
+def has_kind(call: Call, array: Array) -> Array:
+    return is_a(call, array, characters(_KINDS[call.name]))
+
+
+@provides("isa")
+def is_a(call: Call, array: Array, name: Array) -> Array:
+    classes = {array.kind.name.lower()} | ({"numeric", "float"} if array.kind is Kind.DOUBLE else set())
+    return logical(name.text() in classes or (name.text() == "symfun" and array.arguments))
 
 
 @provides("isnan isinf")
 def is_special(call: Call, array: Array) -> Array:
     special = (S.NaN,) if call.name == "isnan" else (S.Infinity, S.NegativeInfinity)
-    return call.run.plain(array).map(lambda item: bit(any(item is each for each in special)), Kind.LOGICAL)
+    return call.run.plain(array).numeric().map(lambda item: bit(any(item is each for each in special)), Kind.LOGICAL)
 
 
 @provides("horzcat vertcat cat")
 def concatenate(call: Call, *parts: Array) -> Array:
     if call.name != "cat":
         return (beside if call.name == "horzcat" else above)(parts)
-    if not parts or parts[0].integer() not in (1, 2):
+    if not parts or call.count(parts[0], 1) > 2:
         raise call.unsupported()
-    return (beside if parts[0].integer() == 2 else above)(parts[1:])
+    return (beside if call.count(parts[0]) == 2 else above)(parts[1:])
 
 
 @provides("reshape")
 def reshape(call: Call, array: Array, first: Array, *more: Array) -> Array:
-    given = [size.integer() for size in (first, *more) if size.is_scalar]
+    given = [call.count(size) for size in (first, *more) if size.is_scalar]
+    if given and not more:
+        raise call.unsupported()
     rest = double(len(array.items) // max(given[0], 1)) if given else EMPTY  # for a size left as []
     rows, columns = shape_from(call, [size if size.items else rest for size in (first, *more)])
     if rows * columns != len(array.items):
@@ -111,7 +119,7 @@ def reshape(call: Call, array: Array, first: Array, *more: Array) -> Array:
     return replace(array, rows=rows, columns=columns)
 
 
-def _indices(positions: Sequence[int]) -> Array:
+def indices(positions: Sequence[int]) -> Array:
     return row(Kind.DOUBLE, (Integer(at + 1) for at in positions))
 
 
@@ -120,7 +128,7 @@ def tile(call: Call, array: Array, first: Array, *more: Array) -> Array:
     down, across = shape_from(call, [first, *more])
     check_size(array.rows * down, array.columns * across)
     call.algebra.spend(array.rows * down + array.columns * across)
-    return indexing.select(array, [_indices([*range(array.rows)] * down), _indices([*range(array.columns)] * across)])
+    return indexing.select(array, [indices([*range(array.rows)] * down), indices([*range(array.columns)] * across)])
 
 
 @provides("kron")
@@ -128,7 +136,7 @@ def kronecker(call: Call, left: Array, right: Array) -> Array:
     check_size(left.rows * right.rows, left.columns * right.columns)
     tiled = tile(call, right, double(left.rows), double(left.columns))
     spread = [[at for at in range(n) for _ in range(times)] for n, times in zip(left.shape, right.shape, strict=True)]
-    return operators.chain(call.algebra, [".*"], [indexing.select(left, [*map(_indices, spread)]), tiled])
+    return operators.chain(call.algebra, [".*"], [indexing.select(left, [*map(indices, spread)]), tiled])
 
 
 @provides("blkdiag")
@@ -136,15 +144,18 @@ def block_diagonal(call: Call, *blocks: Array) -> Array:
     result = EMPTY
     for block in blocks:
         places = [range(done, done + more) for done, more in zip(result.shape, block.shape, strict=True)]
-        result = call.run.paid(indexing.store(result, [*map(_indices, places)], block.numeric()))
+        result = call.run.paid(indexing.store(result, [*map(indices, places)], block.numeric()))
     return result
 
 
 @provides("linspace")
-def evenly_spaced(call: Call, first: Array, last: Array, count: Array) -> Array:
-    steps = double(max(count.integer() - 1, 1))
+def evenly_spaced(call: Call, first: Array, last: Array, count: Array | None = None) -> Array:
+    if not (first.is_scalar and last.is_scalar):
+        raise call.unsupported()
+    points = 100 if count is None else call.count(count, 1)
+    steps = double(max(points - 1, 1))
     stride = operators.chain(call.algebra, ["/"], [operators.chain(call.algebra, ["-"], [last, first]), steps])
-    back = operators.chain(call.algebra, [":", ":"], [double(count.integer() - 1), double(-1), double(0)])
+    back = operators.chain(call.algebra, [":", ":"], [double(points - 1), double(-1), double(0)])
     return operators.chain(call.algebra, ["-"], [last, operators.chain(call.algebra, ["*"], [stride, back])])
 
 
@@ -152,8 +163,8 @@ def evenly_spaced(call: Call, first: Array, last: Array, count: Array) -> Array:
 def flip(call: Call, array: Array) -> Array:
     call.algebra.spend(max(array.shape))
     if call.name == "fliplr" or (call.name == "flip" and array.rows == 1):
-        return indexing.select(array, [COLON, _indices(range(array.columns)[::-1])])
-    return indexing.select(array, [_indices(range(array.rows)[::-1]), COLON])
+        return indexing.select(array, [COLON, indices(range(array.columns)[::-1])])
+    return indexing.select(array, [indices(range(array.rows)[::-1]), COLON])
 
 
 @provides("circshift")
@@ -166,147 +177,57 @@ def rotate(call: Call, vector: Array, places: Array) -> Array:
 
 @provides("diag")
 def diagonal(call: Call, array: Array, offset: Array | None = None) -> Array:
-    array, shift = array.numeric(), 0 if offset is None else offset.integer()
+    shift = 0 if offset is None else offset.integer()
     down, across = max(-shift, 0), max(shift, 0)
+    if not array.items or array.kind > Kind.SYM:
+        raise call.unsupported()
     if 1 not in array.shape:
         length = min(array.rows - down, array.columns - across)
         return row(
             array.kind, (array.items[(at + across) * array.rows + at + down] for at in range(length))
         ).transposed()
     extent = len(array.items) + abs(shift)
-    places = _indices([(at + across) * extent + at + down for at in range(len(array.items))])
+    places = indices([(at + across) * extent + at + down for at in range(len(array.items))])
     return indexing.store(filled(array.kind, extent, extent), [places], array)
+
+
+@provides("sparse")
+def sparse(call: Call, first: Array, *more: Array) -> Array:
+    """Sparse matrices are held in full. Values that are given for the same place are added."""
+    if len(more) < 2:
+        return filled(Kind.DOUBLE, call.count(first), call.count(more[0])) if more else first.numeric()
+    if len(more) not in (2, 4):
+        raise call.unsupported()
+    parts = [row(part.kind, part.items) for part in (call.run.plain(first), call.run.plain(more[0]), more[1])]
+    triples = operators.broadcast(call.algebra, lambda *triple: triple, [part.numeric() for part in parts], Kind.CELL)
+    entries = [(whole(i) - 1, whole(j) - 1, value) for i, j, value in triples.items]
+    needed = [max((entry[axis] + 1 for entry in entries), default=0) for axis in (0, 1)]
+    rows, columns = [call.count(size, least) for size, least in zip(more[2:], needed, strict=False)] or needed
+    items = list(filled(Kind.DOUBLE, rows, columns).items)
+    for i, j, value in entries:
+        if min(i, j) < 0:
+            raise call.unsupported()
+        items[j * rows + i] = call.algebra.add((items[j * rows + i], value))
+    return Array(max(parts[2].numeric().kind, Kind.DOUBLE), rows, columns, items)
+
+
+@provides("spdiags")
+def from_diagonals(call: Call, bands: Array, offsets: Array, height: Array, width: Array) -> Array:
+    extent = call.count(height)
+    if call.count(width) != extent or bands.numeric().shape != (extent, len(offsets.items)):
+        raise call.unsupported()
+    items = list(filled(Kind.DOUBLE, extent, extent).items)
+    for band, offset in enumerate(map(whole, call.run.plain(offsets).numeric().items)):
+        for j in range(max(offset, 0), min(extent + offset, extent)):
+            at = j * extent + j - offset
+            items[at] = call.algebra.add((items[at], bands.numeric().items[band * extent + j]))
+    return Array(max(bands.numeric().kind, Kind.DOUBLE), extent, extent, items)
 
 
 @provides("triu tril")
 def triangle(call: Call, array: Array, offset: Array | None = None) -> Array:
     side, shift = 1 if call.name == "triu" else -1, 0 if offset is None else offset.integer()
-    array = array.numeric()
+    if array.kind > Kind.SYM:
+        raise call.unsupported()
     kept = [side * (at // array.rows - at % array.rows - shift) >= 0 for at in range(len(array.items))]
     return replace(array, items=[item if keep else S.Zero for item, keep in zip(array.items, kept, strict=True)])
-
-
-@provides("logical isAlways")
-def as_logical(call: Call, array: Array) -> Array:
-    return operators.truths(call.algebra, array)
-
-
-@provides("find nnz")
-def find(call: Call, array: Array, most: Array | None = None) -> Array:
-    flags = operators.truths(call.algebra, array).items
-    found = _indices([at for at, flag in enumerate(flags) if flag][: None if most is None else most.integer()])
-    return double(len(found.items)) if call.name == "nnz" else found if array.rows == 1 else found.transposed()
-
-
-def equal(run: ExpressionRunner, left: Array, right: Array) -> bool:
-    run.algebra.spend(1 + (len(left.items) >> 2))
-    if left.is_text and right.is_text:
-        return left.text() == right.text()
-    if left.shape != right.shape or max(left.kind, Kind.SYM) is not max(right.kind, Kind.SYM):
-        return False
-    pairs = zip(run.plain(left).items, run.plain(right).items, strict=True)
-    if left.kind is Kind.STRUCT:
-        return all(a.keys() == b.keys() and all(equal(run, a[name], b[name]) for name in a) for a, b in pairs)
-    return all(equal(run, a, b) if left.kind is Kind.CELL else a == b for a, b in pairs)
-
-
-@provides("isequal isequaln")
-def is_equal(call: Call, first: Array, second: Array, *more: Array) -> Array:
-    return logical(all(equal(call.run, first, other) for other in (second, *more)))
-
-
-def _members(call: Call, array: Array, as_texts: bool) -> list[Any]:
-    call.algebra.spend(len(array.items))
-    return (array.texts() if array.items else []) if as_texts else list(call.run.plain(array).numeric().items)
-
-
-@provides("ismember")
-def is_member(call: Call, array: Array, among: Array) -> Sequence[Array]:
-    as_texts = max(array.kind, among.kind) > Kind.CHAR
-    places = {item: at + 1 for at, item in reversed(list(enumerate(_members(call, among, as_texts))))}
-    found = [Integer(places.get(item, 0)) for item in _members(call, array, as_texts)]
-    positions = Array(Kind.DOUBLE, *((1, 1) if len(found) == 1 else array.shape), found)
-    return positions.map(bit, Kind.LOGICAL), positions
-
-
-@provides("unique sort setdiff union intersect")
-def as_set(call: Call, first: Array, *more: Array) -> Array:
-    stable = bool(more) and more[-1].is_text and more[-1].text() == "stable"
-    arrays = [first, *more[: len(more) - stable]]
-    if len(arrays) != (1 if call.name in ("unique", "sort") else 2) or (call.name == "sort" and min(first.shape) > 1):
-        raise call.unsupported()
-    kind = max(Kind.DOUBLE, *(array.kind for array in arrays))
-    items, *others = (_members(call, array, kind >= Kind.CHAR) for array in arrays)
-    if kind in (Kind.CHAR, Kind.STRUCT, Kind.FUNCTION_HANDLE):
-        raise call.unsupported()
-    for other in others:
-        among = set(other)
-        items = (
-            items + other if call.name == "union" else [i for i in items if (i in among) == (call.name == "intersect")]
-        )
-    items = items if call.name == "sort" else list(dict.fromkeys(items))
-    if not stable:
-        call.algebra.spend(sum(10 * call.algebra.size(item) for item in items) if kind is Kind.SYM else 5 * len(items))
-        items.sort(key={Kind.DOUBLE: real, Kind.SYM: default_sort_key}.get(kind, str))
-    result = row(kind, map(characters, items) if kind is Kind.CELL else items)
-    by_row = all(array.rows <= 1 for array in arrays[: 1 if call.name == "setdiff" else 2])
-    return result if by_row else result.transposed()
-
-
-@provides("num2cell sym2cell")
-def to_cells(call: Call, array: Array) -> Array:
-    call.algebra.spend(len(array.items))
-    return array.map(lambda item: scalar(array.kind, item), Kind.CELL)
-
-
-@provides("cell2mat")
-def from_cells(call: Call, cells: Array) -> Array:
-    if cells.kind is not Kind.CELL:
-        raise call.unsupported()
-    return above([call.run.paid(beside(cells.items[at :: cells.rows])) for at in range(cells.rows)])
-
-
-@provides("struct")
-def structure(call: Call, *pairs: Array) -> Array:
-    if len(pairs) % 2:
-        raise call.unsupported()
-    values = [value.only() if value.kind is Kind.CELL else value for value in pairs[1::2]]
-    return scalar(Kind.STRUCT, {name.text(): value for name, value in zip(pairs[::2], values, strict=True)})
-
-
-@provides("fieldnames")
-def field_names(call: Call, record: Array) -> Array:
-    return row(Kind.CELL, map(characters, record.fields())).transposed()
-
-
-@provides("isfield")
-def has_field(call: Call, record: Array, name: Array) -> Array:
-    return logical(record.kind is Kind.STRUCT and name.text() in record.fields())
-
-
-@provides("deal")
-def deal(call: Call, first: Array, *more: Array) -> Sequence[Array]:
-    return (first, *more) if more else [first] * max(call.wanted, 1)
-
-
-@provides("feval")
-def call_function(call: Call, function: Array, *arguments: Array) -> Sequence[Array]:
-    if function.kind is Kind.FUNCTION_HANDLE:
-        return list(function.only()(arguments, call.wanted))
-    return call.run.call(function.text(), arguments, call.wanted)
-
-
-@provides("arrayfun cellfun")
-def map_function(call: Call, function: Array, first: Array, *more: Array) -> Array | None:
-    option = next((at for at, each in enumerate(more) if each.is_text and each.text().lower()[:2] == "un"), len(more))
-    arrays, is_uniform = [first, *more[:option]], option == len(more) or operators.is_true(call.algebra, more[-1])
-    if any(array.shape != first.shape or (call.name == "cellfun" and array.kind is not Kind.CELL) for array in arrays):
-        raise call.unsupported()
-    results: list[Array] = []
-    for at in range(len(first.items)):
-        parts = [array.items[at] if call.name == "cellfun" else scalar(array.kind, array.items[at]) for array in arrays]
-        results += call_function(call._replace(wanted=min(call.wanted, 1)), function, *parts)[:1]
-    if len(results) != len(first.items):
-        return None
-    gathered = beside(results) if is_uniform else row(Kind.CELL, results)
-    return reshape(call, gathered, double(first.rows), double(first.columns))

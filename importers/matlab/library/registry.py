@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from ....models import UnsupportedError
 from ..algebra import Algebra
-from ..arrays import Array
+from ..arrays import Array, Kind
 
 if TYPE_CHECKING:
     from ..interpreter import Interpreter
@@ -26,6 +26,21 @@ class Call(NamedTuple):
 
     def unsupported(self) -> UnsupportedError:
         return UnsupportedError(f"this form of '{self.name}' is not supported", "Use its basic form")
+
+    def flags(self, arguments: Sequence[Array], known: str) -> tuple[list[Array], set[str]]:
+        """Split off the texts that end the arguments. One that is not among the `known` words is refused."""
+        values, flags = list(arguments), set()
+        while values and values[-1].kind in (Kind.CHAR, Kind.STRING):
+            flags.add(values.pop().text())
+        if not flags <= set(known.split()):
+            raise self.unsupported()
+        return values, flags
+
+    def count(self, number: Array, least: int = 0) -> int:
+        """Return an argument that has to be a whole number, such as a dimension."""
+        if number.kind > Kind.SYM or (value := self.run.plain(number).integer()) < least:
+            raise self.unsupported()
+        return value
 
 
 _QUICK = frozenset({"numel", "length", "size", "isempty"})  # their cost does not grow with the array

@@ -7,7 +7,8 @@ from dataclasses import replace
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from ....models import ModelError
+from ....models import ModelError, UnsupportedError
+from ....models.expressions import Equal
 from ...source import read_bytes
 from .. import syntax
 from ..arrays import Array, Kind, characters, double, scalar
@@ -21,7 +22,15 @@ OUTSIDE = frozenset(
     {"system", "unix", "dos", "perl", "python", "py", "pyrun", "java", "mex", "web", "webread", "websave", "urlread"}
     | {"fopen", "fwrite", "delete", "mkdir", "rmdir", "copyfile", "movefile", "diary", "writematrix", "writetable"}
     | {"csvwrite", "dlmwrite", "xlswrite", "getenv", "setenv", "input", "keyboard", "exit", "quit"}
+    | {"fclose", "writelines", "writecell", "matlabFunction", "saveas", "savefig", "print", "edit", "amiwrap"}
 )
+_DISPLAYS = "clc close format disp display pretty fprintf printf warning more who whos assumptions"
+_DRAWS = "figure clf hold grid box axis subplot plot xlabel ylabel xlim ylim title legend drawnow"
+_SETTINGS = "in sympref digits reset symengine tic addpath rmpath pkg"
+_TOOLBOXES = "STRIKE_GOLDD genssiStartup genssiAskForConfirmation"
+NOT_RUN = frozenset(f"{_DISPLAYS} {_DRAWS} {_SETTINGS} {_TOOLBOXES}".split())
+_FILE_FLAGS = frozenset({"-mat", "-v6", "-v7", "-v7.3", "-nocompression", "-mat7-binary"})
+_FLAGS = {"save": _FILE_FLAGS | {"-struct", "-append"}, "load": _FILE_FLAGS}
 _EVAL = "eval"  # the subject of an error that already quotes the innermost text
 
 
@@ -29,17 +38,28 @@ class ScriptError(ModelError):
     """The script called `error`, or an `assert` in it failed."""
 
 
-@provides(
-    "assume assumeAlso assumptions in sympref digits reset symengine clc close format disp display "
-    "pretty fprintf printf warning tic more addpath rmpath cd pkg who whos STRIKE_GOLDD"
-)
+@provides(" ".join(NOT_RUN))
 def without_effect(call: Call, *arguments: Array) -> Array | None:
-    """Assumptions change no generic rank, and nothing is displayed."""
-    return double(0) if call.wanted and call.name in ("tic", "warning", "symengine") else None
+    """Nothing is displayed or drawn, and no toolbox is started."""
+    call.run.started_toolbox |= call.name == "STRIKE_GOLDD"
+    return double(0) if call.wanted and call.name in ("tic", "warning", "symengine", "figure") else None
+
+
+@provides("assume assumeAlso")
+def assume(call: Call, subject: Array, *sets: Array) -> None:
+    """A sign or a range changes no generic rank, but an equation may."""
+    call.flags(sets, "real positive integer rational clear")
+    if any(type(node) is Equal for node in call.algebra.nodes(call.run.plain(subject).numeric().items)):
+        raise UnsupportedError("an equation is assumed", "Put it into the model with subs")
+
+
+@provides("cd")
+def change_folder(call: Call, folder: Array) -> None:
+    call.run.left_folder = folder.text().rstrip("/") != "."
 
 
 @provides("toc genpath")
-def unused_value(call: Call, *arguments: Array) -> Array:
+def unused_value(call: Call, argument: Array | None = None) -> Array:
     return double(0) if call.name == "toc" else characters("")
 
 
@@ -65,6 +85,8 @@ def argument_count(call: Call) -> Array:
 @provides("exist")
 def exists(call: Call, name: Array, where: Array | None = None) -> Array:
     word, place = name.text(), None if where is None else where.text()
+    if place not in (None, "var", "dir", "file", "builtin"):
+        raise call.unsupported()
     if word in call.run.scope.variables and place in (None, "var"):
         return double(1)
     if place == "dir":  # so that a script does not try to make the folder that it saves in
@@ -83,7 +105,7 @@ def _matching(call: Call, names: Iterable[str], patterns: Sequence[str]) -> list
 
 def _words(call: Call, arguments: Sequence[Array]) -> list[str]:
     words = [word for argument in arguments for word in argument.texts()]
-    if "-regexp" in words:
+    if not {word for word in words if word.startswith("-")} <= _FLAGS.get(call.name, {"-all", "-except"}):
         raise call.unsupported()
     return words
 

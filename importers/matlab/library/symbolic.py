@@ -23,6 +23,10 @@ from .matrices import shape_from
 from .registry import FUNCTIONS, Call, provides
 
 _ASSUMPTIONS = frozenset({"real", "positive", "integer", "rational", "clear", "unreal"})
+_HOW_TO_REWRITE = frozenset(
+    {"Steps", "Seconds", "Criterion", "default", "preferReal", "IgnoreAnalyticConstraints", "ArithmeticOnly", "Expand"}
+    | {"atan", "exp", "gamma", "int", "log", "sincos", "sinhcosh"}
+)
 _SYMBOLIC_FUNCTION = re.compile(r"(\w+)\(([\w\s,]+)\)")
 
 
@@ -74,14 +78,19 @@ def _numbered(call: Call, name: str, rows: int, columns: int) -> Array:
     return Array(Kind.SYM, rows, columns, [call.algebra.symbol(name) for name in names])
 
 
-@provides("sym str2sym cell2sym")
-def to_symbolic(call: Call, value: Array, *options: Array) -> Array:
-    sizes = [option for option in options if option.kind <= Kind.SYM]
-    if sizes:
-        return _numbered(call, value.text(), *shape_from(call, sizes))
+@provides("sym")
+def make_symbolic(call: Call, value: Array, *options: Array) -> Array:
+    sizes, _ = call.flags(options, " ".join(_ASSUMPTIONS) if value.is_text else "r f d")  # numbers stay exact
+    if len(sizes) > 1:
+        raise call.unsupported()
+    return _numbered(call, value.text(), *shape_from(call, sizes)) if sizes else to_symbolic(call, value)
+
+
+@provides("str2sym cell2sym")
+def to_symbolic(call: Call, value: Array) -> Array:
     if value.is_text:
         name = value.text()
-        if name.isidentifier() and name.lower() not in ("inf", "nan") and name != "pi":
+        if name.isidentifier() and name.lower() not in ("inf", "nan") and (name, call.name) != ("pi", "str2sym"):
             return scalar(Kind.SYM, call.algebra.symbol(name))
         return from_text(call, name)
     if value.kind not in (Kind.CELL, Kind.STRING):
@@ -132,11 +141,25 @@ def formula_of(call: Call, function: Array) -> Array:
     return replace(function, arguments=())
 
 
-@provides("simplify simplifyFraction expand collect combine horner vpa full sparse squeeze")
-def same_value(call: Call, value: Array, *options: Array) -> Array:
-    """These change how a value is written, which changes no verdict."""
-    if options and call.name == "sparse":
+@provides("simplify simplifyFraction expand collect combine horner")
+def rewritten(call: Call, value: Array, *options: Array) -> Array:
+    """These change how a value is written, which changes no verdict. Neither do the options that are let through."""
+    words = [option.text() for option in options if option.is_text and call.name not in ("collect", "horner")]
+    if not set(words) <= _HOW_TO_REWRITE or any(option.kind > Kind.STRING for option in options):
         raise call.unsupported()
+    return value
+
+
+@provides("vpa")
+def with_digits(call: Call, value: Array, digits: Array | None = None) -> Array:
+    """MATLAB keeps at least the digits that are asked for; here all are kept."""
+    if digits is not None:
+        call.count(digits, 1)
+    return to_symbolic(call, value)
+
+
+@provides("full squeeze")
+def same_value(call: Call, value: Array) -> Array:
     return value
 
 
@@ -189,6 +212,8 @@ def substitute(call: Call, value: Array, old: Array | None = None, new: Array | 
         values = [scalar(Kind.SYM, item) for part in values for item in part.items]
     if len(values) != len(targets):
         raise ModelError(f"'subs' is given {len(values)} value(s) for {len(targets)} symbol(s)", "Give one for each")
+    if not value.is_scalar and not all(part.is_scalar for part in values):
+        raise call.unsupported()  # MATLAB would make a block of each element
     return operators.elementwise(call.algebra, lambda item, *by: _replaced(call, item, targets, by), [value, *values])
 
 
@@ -234,17 +259,20 @@ def _variables(call: Call, array: Array) -> Sequence[Expr]:
 @provides("diff")
 def differentiate(call: Call, value: Array, *by: Array) -> Array:
     if value.kind is not Kind.SYM and not any(each.kind is Kind.SYM for each in by):
-        if by or 1 not in value.shape:
+        if by or 1 not in value.shape or len(value.items) < 2:
             raise call.unsupported()
         ends = [row(value.kind, value.items[1:]), row(value.kind, value.items[:-1])]
         differences = operators.chain(call.algebra, ["-"], ends)
         return differences if value.rows == 1 else differences.transposed()
     value = call.run.plain(to_symbolic(call, value))
-    order = next((each.integer() for each in by if each.kind <= Kind.DOUBLE), 1)
+    orders = [call.count(each) for each in by if each.kind <= Kind.DOUBLE]
+    if orders and (len(orders) > 1 or len(by) > 2):
+        raise call.unsupported()
+    order = orders[0] if orders else 1
     variables = [each for each in by if each.kind > Kind.DOUBLE] or [_only_variable(call, value)]
     for variable in variables:
         symbol = row(Kind.SYM, _variables(call, variable)).only()
-        call.algebra.spend(max(order, 0))
+        call.algebra.spend(order)
         for _ in range(order):
             value = replace(value, items=[_derivative(call, item, symbol) for item in value.items])
     return value
@@ -252,6 +280,8 @@ def differentiate(call: Call, value: Array, *by: Array) -> Array:
 
 @provides("jacobian")
 def jacobian(call: Call, value: Array, variables: Array | None = None) -> Array:
+    if min(value.shape) > 1:
+        raise call.unsupported()
     items = call.run.plain(to_symbolic(call, value)).items
     symbols = _variables(call, free_symbols(call, value) if variables is None else variables)
     shape = filled(Kind.SYM, len(items), len(symbols))

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
-from pathlib import PureWindowsPath
 
+from sympy import S
+
+from ....models.expressions import number
 from ..arrays import Array, Kind, bit, characters, check_size, converted, row, scalar
-from ..formatting import formatted, shown, strings_of
+from ..formatting import formatted, shown, strings_of, unescaped
 from ..operators import broadcast, joined
 from .registry import Call, provides
 
@@ -23,6 +26,8 @@ def _like(texts: Array, originals: Sequence[Array]) -> Array:
 
 
 def _strings(call: Call, array: Array) -> Array:
+    if array.kind < Kind.CHAR and array.items and call.name != "string":
+        raise call.unsupported()
     texts = strings_of(call.algebra, array if array.items or array.kind is Kind.CELL else characters(""))
     call.algebra.spend(sum(map(len, texts.items)) >> 3)
     return texts
@@ -33,14 +38,25 @@ def sprintf(call: Call, template: Array, *arguments: Array) -> Array:
     return _like(scalar(Kind.STRING, formatted(call.algebra, template.text(), arguments)), [template])
 
 
-@provides("num2str int2str")
+@provides("num2str")
 def number_to_text(call: Call, value: Array, template: Array | None = None) -> Array:
-    if template is not None:
-        form = template.text() if template.is_text else f"%.{template.integer()}g"
+    if value.is_text or not value.items:
+        return characters(value.text())
+    if value.kind > Kind.SYM or value.rows > 1:
+        raise call.unsupported()
+    if template is not None and (template.is_text or value.is_scalar):
+        form = template.text() if template.is_text else f"%.{call.count(template, 1)}g"
         return characters(formatted(call.algebra, form, [value]).strip())
-    if call.name == "int2str":
-        value = call.run.call("round", [value], 1)[0]
-    return characters(joined(call.algebra, _strings(call, value).items, "  "))
+    if value.is_scalar:
+        return characters(shown(call.algebra, value.only(), value.kind))
+    if template is not None or not all(item.is_Integer and 0 <= item.p < 1e15 for item in value.items):
+        raise call.unsupported()  # MATLAB's and Octave's columns differ in width
+    return characters(formatted(call.algebra, f"%{len(str(max(value.items))) + 2}d", [value]).strip())
+
+
+@provides("int2str")
+def whole_to_text(call: Call, value: Array) -> Array:
+    return number_to_text(call, call.run.call("round", [value], 1)[0])
 
 
 @provides("char")
@@ -54,12 +70,21 @@ def to_characters(call: Call, value: Array) -> Array:
 @provides("string cellstr")
 def to_strings(call: Call, value: Array) -> Array:
     texts = _strings(call, value)
-    return texts if call.name == "string" else texts.map(characters, Kind.CELL)
+    if call.name == "string":
+        return texts
+    return texts.map(lambda text: characters(text.rstrip() if value.kind is Kind.CHAR else text), Kind.CELL)
 
 
 @provides("str2double")
 def text_to_number(call: Call, text: Array) -> Array:
-    return call.run.call("double", call.run.call("str2sym", [text], 1), 1)[0]
+    def value(written: str) -> object:
+        if re.fullmatch(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]+)?", written := written.strip().lower()):
+            return number(written)
+        if re.search("[0-9]|inf|^[-+]?[ij]$", written):  # may be complex, or have separators
+            raise call.unsupported()
+        return S.NaN
+
+    return _strings(call, text).map(value, Kind.DOUBLE)
 
 
 @provides("strcat append fullfile")
@@ -67,28 +92,39 @@ def concatenate(call: Call, first: Array, *more: Array) -> Array:
     parts = [first, *more]
     if call.name == "strcat":  # it drops the spaces at the end of character arrays
         parts = [characters(part.text().rstrip()) if part.kind is Kind.CHAR else part for part in parts]
-    separator, texts = "/" if call.name == "fullfile" else "", [_strings(call, part) for part in parts]
-    return _like(
-        broadcast(call.algebra, lambda *items: joined(call.algebra, items, separator), texts, Kind.STRING), parts
-    )
+
+    def whole(*items: str) -> str:
+        if call.name != "fullfile":
+            return joined(call.algebra, items)
+        return re.sub("/+", "/", joined(call.algebra, [item for item in items if item], "/"))
+
+    return _like(broadcast(call.algebra, whole, [_strings(call, part) for part in parts], Kind.STRING), parts)
 
 
 @provides("strjoin")
 def join(call: Call, parts: Array, separator: Array | None = None) -> Array:
-    text = joined(call.algebra, _strings(call, parts).items, " " if separator is None else separator.text())
+    if parts.kind not in (Kind.CELL, Kind.STRING):
+        raise call.unsupported()
+    text = joined(call.algebra, _strings(call, parts).items, " " if separator is None else unescaped(separator.text()))
     return scalar(Kind.STRING, text) if parts.kind is Kind.STRING else characters(text)
 
 
 @provides("strsplit")
 def split(call: Call, text: Array, separator: Array | None = None) -> Array:
     call.algebra.spend(len(text.text()))
-    parts = row(Kind.STRING, filter(None, text.text().split((separator and separator.text()) or None)))
+    if separator is not None and not separator.items:
+        raise call.unsupported()
+    pattern = r"\s" if separator is None else re.escape(unescaped(separator.text()))
+    parts = row(Kind.STRING, re.split(f"(?:{pattern})+", text.text()))
     return parts if text.kind is Kind.STRING else parts.map(characters, Kind.CELL)
 
 
 @provides("strrep replace")
 def replace_text(call: Call, text: Array, old: Array, new: Array) -> Array:
     def replaced(item: str) -> str:
+        call.algebra.spend(len(item) * len(old.text()) >> 6)
+        if call.name == "strrep" and len(re.findall(f"(?={re.escape(old.text())})", item)) > item.count(old.text()):
+            raise call.unsupported()  # it would replace each of the matches that overlap
         check_size(1, item.count(old.text()) * len(new.text()))
         return joined(call.algebra, item.split(old.text()), new.text()) if old.text() else item
 
@@ -118,11 +154,15 @@ def compare(call: Call, left: Array, right: Array) -> Array:
 @provides("pwd filesep newline mfilename")
 def surroundings(call: Call, *options: Array) -> Array:
     """The script runs in its own folder, which it sees as '.'."""
-    name = ("./" if options else "") + call.run.scope.path.stem
+    rest, flags = call.flags(options, "fullpath" if call.name == "mfilename" else "")
+    if rest:
+        raise call.unsupported()
+    name = ("./" if flags else "") + call.run.scope.path.stem
     return characters({"pwd": ".", "filesep": "/", "newline": "\n"}.get(call.name, name))
 
 
 @provides("fileparts")
 def file_parts(call: Call, name: Array) -> Sequence[Array]:
-    path = PureWindowsPath(name.text())  # takes both kinds of slash
-    return [characters(part) for part in (path.parent.as_posix(), path.stem, path.suffix)]
+    folder, file = re.fullmatch(r"(?s)(.*[/\\])?(.*)", name.text()).groups("")  # type: ignore[union-attr]
+    stem, dot, suffix = file.rpartition(".") if "." in file else (file, "", "")
+    return [_like(scalar(Kind.STRING, part), [name]) for part in (folder[:-1] or folder, stem, dot + suffix)]
