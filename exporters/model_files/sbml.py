@@ -10,6 +10,7 @@ from sympy import Expr
 
 from ...models import Event, Model
 from .mathml import add_math, is_double
+from .merging import without_experiments
 from .renaming import announce, rename, renaming_note
 
 _SBML = "http://www.sbml.org/sbml/level3/version2/core"
@@ -24,10 +25,12 @@ def write_sbml(model: Model) -> str:
 
 class _SbmlWriter:
     def __init__(self, model: Model) -> None:
+        model, self.losses = without_experiments(model, "SBML")
         self.model = model
         self.renamed = rename(model.names)
         self.taken = {self.id(name) for name in model.names}
         self.outputs = {name: self.new_id(f"observable_{name.removeprefix('observable_')}") for name in model.outputs}
+        self.functions = {name: self.new_id(f"function_{name}") for name in model.functions}
         self.starts = {**model.file_starts, **model.starts}
 
     def id(self, name: str) -> str:
@@ -40,7 +43,8 @@ class _SbmlWriter:
 
     def text(self) -> str:
         root = etree.Element(f"{{{_SBML}}}sbml", level="3", version="2", nsmap={None: _SBML})
-        element = _add(root, "model", id=self.new_id(self.model.name or "model"), name=self.model.name)
+        name = self.model.name
+        element = _add(root, "model", id=self.new_id(name or "model"), name=self.model.title or name)
         self.annotate(_add(element, "annotation"))
         self.add_parameters(_add(element, "listOfParameters"))
         self.add_starts(_add(element, "listOfInitialAssignments"))
@@ -55,7 +59,11 @@ class _SbmlWriter:
     def annotate(self, annotation: etree._Element) -> None:
         model = self.model
         ours = etree.SubElement(annotation, f"{{{_OURS}}}model", nsmap={"odescope": _OURS})
-        ours.attrib.update({"source": _clean(model.source), "outputsAssumed": str(model.outputs_assumed).lower()})
+        ours.attrib.update({"source": _clean(model.source), "outputsAssumed": _flag(model.outputs_assumed)})
+        if model.title:
+            ours.set("name", _clean(model.name))
+        for name, latex in model.latex_names.items():
+            _add(ours, "latex", name=self.id(name)).text = _clean(latex)
         for name, key, value in self.roles():
             _add(ours, "symbol", **{"id": name, key: value})
         for note in (*model.notes, *self.changes()):
@@ -73,27 +81,27 @@ class _SbmlWriter:
             if name in model.starts or (name in model.nominal and name not in model.file_starts):
                 yield self.id(name), "start", "known" if name in model.starts else "nominal"
         yield from ((written, "output", name) for name, written in self.outputs.items())
+        yield from ((written, "function", name) for name, written in self.functions.items())
 
     def changes(self) -> Iterator[str]:
         if self.renamed:
             yield announce(renaming_note(self.renamed, "SBML"))
-        if self.model.experiments:
-            yield announce(
-                f"SBML cannot hold the model's {len(self.model.experiments)} experiment(s), with their own "
-                "outputs, values, starts and steady states, so they are left out. Model JSON (.json) keeps them."
-            )
+        yield from map(announce, self.losses)
 
     def add_parameters(self, parent: etree._Element) -> None:
         model = self.model
         fixed = {*model.parameters, *model.constants} - {name for event in model.events for name in event.assignments}
+        unset = set(model.constants) - model.nominal.keys()
         for name in model.names:
-            parameter = _add(parent, "parameter", id=self.id(name), constant=str(name in fixed).lower())
+            parameter = _add(parent, "parameter", id=self.id(name), constant=_flag(name in fixed))
             if name in model.labels or name in self.renamed:
                 parameter.set("name", _clean(model.labels.get(name, name)))
             value = float(self.starts[name]) if self.is_plain(name) else model.nominal.get(name)
             if value is not None and name not in model.definitions:
                 parameter.set("value", repr(float(value)))
-        for name, written in self.outputs.items():
+            elif name in unset:
+                parameter.set("value", "NaN")  # simulators refuse a file without it, even where it is never used
+        for name, written in (*self.outputs.items(), *self.functions.items()):
             _add(parent, "parameter", id=written, name=name, constant="false")
 
     def is_plain(self, name: str) -> bool:
@@ -112,12 +120,17 @@ class _SbmlWriter:
             self.add_formula(parent, "rateRule", rate, variable=self.id(name))
         for name, output in self.model.outputs.items():
             self.add_formula(parent, "assignmentRule", output, variable=self.outputs[name])
+        for name, function in self.model.functions.items():
+            self.add_formula(parent, "assignmentRule", function, variable=self.functions[name])
 
     def add_event(self, parent: etree._Element, event: Event) -> None:
-        element = _add(parent, "event", id=self.new_id(event.name or "event"), useValuesFromTriggerTime="true")
-        self.add_formula(element, "trigger", event.trigger, initialValue="true", persistent="true")
-        if event.delay is not None:
-            self.add_formula(element, "delay", event.delay)
+        early = _flag(event.values_from_trigger_time)
+        element = _add(parent, "event", id=self.new_id(event.name or "event"), useValuesFromTriggerTime=early)
+        flags = {"initialValue": _flag(event.initial_value), "persistent": _flag(event.persistent)}
+        self.add_formula(element, "trigger", event.trigger, **flags)
+        for tag, formula in (("priority", event.priority), ("delay", event.delay)):
+            if formula is not None:
+                self.add_formula(element, tag, formula)
         if event.assignments:
             jumps = _add(element, "listOfEventAssignments")
             for name, value in event.assignments.items():
@@ -131,6 +144,10 @@ def _add(parent: etree._Element, tag: str, **attributes: str) -> etree._Element:
     """Append an element in its parent's namespace."""
     qualified = etree.QName(etree.QName(parent).namespace, tag)
     return etree.SubElement(parent, qualified, {key: _clean(value) for key, value in attributes.items()})
+
+
+def _flag(value: bool) -> str:
+    return "true" if value else "false"
 
 
 def _clean(text: str) -> str:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from urllib.parse import unquote
 
 from lxml import etree
 
+from ...models.reasons import stored_note
 from ..xmlfile import XmlFile, attribute
 
 _OURS = "{urn:odescope:sbml:1}"
@@ -16,14 +17,16 @@ _RESOURCE = re.compile(r"(?:identifiers\.org/|urn:miriam:|//(?:dx\.)?)(biomodels
 _CITATIONS = {"pubmed": "PubMed {}", "doi": "doi:{}"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Annotations:
     name: str
+    title: str
     source: str
-    notes: tuple[str, ...]
-    roles: Mapping[str, Mapping[str, str]]  # by id, the attributes that our writer gave it
-    written_here: bool
-    outputs_assumed: bool
+    notes: tuple[str, ...] = ()
+    roles: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by id, what our writer said of it
+    latex_names: Mapping[str, str] = field(default_factory=dict)
+    written_here: bool = False
+    outputs_assumed: bool = False
 
 
 def read_annotations(file: XmlFile) -> Annotations:
@@ -31,23 +34,25 @@ def read_annotations(file: XmlFile) -> Annotations:
     entry = next((value for kind, value in _resources(model, "is") if value.startswith("BIOMD")), None)
     name = entry or model.get("id") or model.get("name") or file.path.name.partition(".")[0]
     ours = model.find(f"{{*}}annotation/{_OURS}model")
+    title = " ".join(model.get("name", "").split())
     if ours is None:
-        return Annotations(name, _source(model, entry), (), {}, written_here=False, outputs_assumed=False)
+        return Annotations(name=name, title="" if title == name else title, source=_source(model, entry, title))
     return Annotations(
-        model.get("name") or name,
-        ours.get("source", ""),
-        tuple(note.text for note in ours.iterfind(f"{_OURS}note") if note.text),
-        {symbol.get("id"): dict(symbol.attrib) for symbol in ours.iterfind(f"{_OURS}symbol")},
+        name=ours.get("name") or model.get("name") or name,
+        title=title if ours.get("name") else "",
+        source=ours.get("source", ""),
+        notes=tuple(stored_note(note.text) for note in ours.iterfind(f"{_OURS}note") if note.text),
+        roles={symbol.get("id"): dict(symbol.attrib) for symbol in ours.iterfind(f"{_OURS}symbol")},
+        latex_names={latex.get("name", ""): latex.text or "" for latex in ours.iterfind(f"{_OURS}latex")},
         written_here=True,
         outputs_assumed=ours.get("outputsAssumed") == "true",
     )
 
 
-def _source(model: etree._Element, entry: str | None) -> str:
+def _source(model: etree._Element, entry: str | None, title: str) -> str:
     described = _resources(model, "isDescribedBy")
     credits = [_CITATIONS[kind].format(value) for kind, value in described if kind in _CITATIONS]
     credits = [f"BioModels {entry}", *credits] if entry else credits
-    title = " ".join(model.get("name", "").split())
     return "; ".join(dict.fromkeys([title, *credits] if title and credits else credits))
 
 

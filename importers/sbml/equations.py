@@ -9,6 +9,7 @@ from ...models import Event, ModelError, UnsupportedError
 from .formulas import Formulas, line_of
 from .reactions import Network
 from .system import System
+from .volumes import keep_amounts
 
 
 def read_equations(model: libsbml.Model | None, system: System) -> None:
@@ -22,15 +23,15 @@ def read_equations(model: libsbml.Model | None, system: System) -> None:
     network = Network(model, formulas)
     _read_rules(model, formulas)
     reacting = network.read()
-    _dilute(reacting, formulas)
     _read_initial_assignments(model, formulas)
     for event in model.getListOfEvents():
         _read_event(event, formulas)
-    _fix_amounts(formulas)
-    formulas.derivatives.define()
 
     order = {name: index for index, name in enumerate((*species, *volumes, *parameters))}
     system.rates = dict(sorted(system.rates.items(), key=lambda item: order.get(item[0], len(order))))
+    keep_amounts(system, reacting, formulas.derivatives)
+    formulas.derivatives.define()
+
     changing = {*system.rates, *system.rules}
     system.parameters = [name for name in (*parameters, *system.parameters) if name not in changing]
     system.constants = [name for name in (*volumes, *species, *system.constants) if name not in changing]
@@ -93,31 +94,6 @@ def _refuse_algebraic(rule: libsbml.Rule) -> None:
         raise UnsupportedError(cause, "Solve it for one variable, as an assignment rule", line=line_of(rule))
 
 
-def _dilute(reacting: list[str], formulas: Formulas) -> None:
-    """A concentration x = n/V changes by n'/V - x V'/V. Reactions gave the first term; add the second."""
-    system = formulas.system
-    if any(volume in system.rates or volume in system.rules for volume in system.volumes.values()):
-        varying = formulas.derivatives.varying()
-        for name in reacting:
-            if (volume := system.volumes.get(name)) in varying:
-                system.rates[name] -= Symbol(name) * formulas.derivatives.of(volume) / Symbol(volume)
-        for name, volume in system.volumes.items():
-            if volume in varying and name not in system.rates and name not in system.rules:
-                system.amounts[name] = system.new_name(f"{name}_amount", system.lines[name])
-
-
-def _fix_amounts(formulas: Formulas) -> None:
-    """Where nothing changes a species but its compartment grows, the amount is the constant."""
-    system = formulas.system
-    for name, amount in system.amounts.items():
-        volume = Symbol(system.volumes[name])
-        system.rules[name] = Symbol(amount) / volume
-        system.constants.append(amount)
-        for initial in (system.values, system.assignments):
-            if name in initial:
-                initial[amount] = initial.pop(name) * volume
-
-
 def _read_initial_assignments(model: libsbml.Model, formulas: Formulas) -> None:
     system = formulas.system
     for assignment in model.getListOfInitialAssignments():
@@ -142,21 +118,15 @@ def _read_event(event: libsbml.Event, formulas: Formulas) -> None:
         target, value = formulas.referred(assignment.getVariable(), assignment), formulas.read(assignment, place)
         if value is not None and target not in system.rules:
             jumps[target] = value
-    delay = formulas.read(event.getDelay(), place)
-    system.events.append(Event(name=name, trigger=trigger, assignments=_keeping_amounts(jumps, system), delay=delay))
-    if event.getLevel() > 2 and not event.getTrigger().getInitialValue():
-        system.armed.add(name)
-
-
-def _keeping_amounts(jumps: dict[str, Expr], system: System) -> dict[str, Expr]:
-    """Return an event's assignments with the jumps in concentration that a new size of compartment brings."""
-    complete = {}
-    for name, volume in system.volumes.items():
-        if volume in jumps and name not in system.rules and name not in system.amounts:
-            complete[name] = jumps.get(name, Symbol(name)) * Symbol(volume) / jumps[volume]
-    for name, value in jumps.items():
-        if name in system.amounts:
-            complete[system.amounts[name]] = value * Symbol(system.volumes[name])
-        else:
-            complete.setdefault(name, value)
-    return complete
+    system.events.append(
+        Event(
+            name=name,
+            trigger=trigger,
+            assignments=jumps,
+            delay=formulas.read(event.getDelay(), place),
+            priority=formulas.read(event.getPriority(), place),
+            persistent=event.getTrigger().getPersistent(),  # libSBML gives Level 2 its fixed meaning: both are true
+            initial_value=event.getTrigger().getInitialValue(),
+            values_from_trigger_time=event.getUseValuesFromTriggerTime(),
+        )
+    )

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 
 import libsbml
 from sympy import Expr, S, Symbol
 
 from ...models import ModelError, UnsupportedError
+from ...models.reasons import Doubt
 from ..expressions import Factors
 from .formulas import Formulas, line_of
 from .mathml import exact
 from .system import listed
+
+_FLUX_BOUNDS = {"LOWER_BOUND", "UPPER_BOUND"}  # how flux-balance models were written before the fbc package
 
 
 class Network:
@@ -22,17 +26,19 @@ class Network:
         self._species = {species.getId(): species for species in model.getListOfSpecies()}
         self._targets = _targets(model)
         self._unstated: list[str] = []
+        self._bounded: list[str] = []  # the reactions that have flux bounds
         self._reactions = {formulas.declare(reaction): reaction for reaction in model.getListOfReactions()}
         for reaction in self._reactions.values():
             for reference, _ in _references(reaction):
                 if reference.isSetId() and model.getLevel() > 2:
                     self._declare_stoichiometry(reference)
 
-    def read(self) -> list[str]:
+    def read(self) -> set[str]:
         """Add each reaction's rate as a rule, and the rates of the species that they change. Return those species."""
         terms: dict[str, list[Factors]] = {}
         lawless = [name for name, reaction in self._reactions.items() if not self._read_law(name, reaction)]
         self._check_kinetics(lawless)
+        self._label_local_parameters()
         for name, reaction in self._reactions.items():
             for reference, sign in _references(reaction):
                 if self._reacts(reference):
@@ -43,7 +49,7 @@ class Network:
             self._system.rates[name] = arithmetic.product([(arithmetic.sum(changes), 1), *self._factors(name)])
         if self._unstated:
             self._system.notes.append(f"Stoichiometries that the file omits are taken as 1: {listed(self._unstated)}.")
-        return list(terms)
+        return set(terms)
 
     def _declare_stoichiometry(self, reference: libsbml.SpeciesReference) -> None:
         name = self._formulas.declare(reference)
@@ -61,7 +67,15 @@ class Network:
             raise ModelError(f"a rule sets the reaction '{name}'", "Put the formula in its kinetic law").about(name)
         law = reaction.getKineticLaw()
         scope = {} if law is None else self._local_parameters(name, law)
-        rate = self._formulas.read(law, f"the kinetic law of '{name}'", scope)
+        if scope.keys() >= _FLUX_BOUNDS:
+            self._bounded.append(name)
+        try:
+            rate = self._formulas.read(law, f"the kinetic law of '{name}'", scope)
+        except ModelError:
+            if not scope.keys() >= _FLUX_BOUNDS:
+                raise
+            cause = f"the model is for flux balance, with bounds in place of kinetics in the reaction '{name}'"
+            raise UnsupportedError(cause, "Give a kinetic model, with a rate for each reaction").about(name) from None
         self._system.rules[name] = S.Zero if rate is None else rate
         return rate is not None
 
@@ -74,12 +88,26 @@ class Network:
             name = self._system.new_name(f"{reaction}_{parameter.getId()}", line_of(parameter))
             scope[parameter.getId()] = Symbol(name)
             self._system.parameters.append(name)
+            self._system.local_parameters[name] = reaction, parameter.getId()
             self._formulas.label(name, parameter)
             if parameter.isSetValue():
                 self._formulas.set_value(name, parameter.getValue())
         return scope
 
+    def _label_local_parameters(self) -> None:
+        """One without a display name gets its own id, and its reaction too unless nothing else is called that."""
+        local, labels = self._system.local_parameters, self._system.labels
+        uses = Counter([*self._system.lines, *labels.values(), *(own for _, own in local.values())])
+        for name, (reaction, own) in local.items():
+            labels.setdefault(name, own if uses[own] == 1 else f"{own} ({reaction})")
+
     def _check_kinetics(self, lawless: list[str]) -> None:
+        if self._bounded and all(self._system.rules[name].is_Atom for name in self._bounded):
+            message = (
+                "The model seems to be for flux balance: these reactions have LOWER_BOUND and UPPER_BOUND, and a "
+                f"constant in place of a kinetic law: {listed(self._bounded, 3)}. Their rates are taken as constant."
+            )
+            self._system.notes.append(Doubt.of(message, self._system.lines[self._bounded[0]]))
         if not lawless:
             return
         if len(lawless) == len(self._reactions) and not self._system.rates:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 from sympy import Expr, S, Symbol
 
 from ...models import TIME, Model, UnsupportedError
@@ -16,33 +18,31 @@ def assign_roles(system: System) -> Model:
     """Return the model as docs/sbml.md describes it, or with the roles that our writer recorded."""
     about = system.annotations
     system.assignments = {name: substitute(value, {TIME: S.Zero}) for name, value in system.assignments.items()}
-    derived, freed = _initially_assigned(system)
-    if system.amounts:
-        diluted = listed(system.amounts)
-        system.notes.append(f"These species are only diluted, and their amounts are taken as constant: {diluted}.")
-    definitions = system.rules | derived
-    outputs, assumed = _outputs(system, definitions)
-    roles = dict.fromkeys(system.parameters, "parameter") | dict.fromkeys(system.constants, "constant")
-    roles |= dict.fromkeys(freed, "parameter")
-    roles = {name: _recorded(system, name, "role") or role for name, role in roles.items() if name not in derived}
+    derived, stepped, freed = _initially_assigned(system)
+    _note_amounts(system)
+    outputs, assumed = _outputs(system)
+    spare = _spare_rules(system)
+    definitions = {name: rule for name, rule in system.rules.items() if name not in spare} | derived
+    rates = system.rates | dict.fromkeys(stepped, S.Zero)
+    roles = _roles(system, freed, taken={*derived, *stepped})
     starts = {name: value for name, value in system.initial.items() if name in system.rates}
+    names = {*roles, *rates, *definitions}
     return Model(
         name=about.name,
-        rates=system.rates,
+        title=about.title,
+        rates=rates,
         outputs=outputs,
+        functions=_recorded_rules(system, "function"),
         parameters=tuple(name for name, role in roles.items() if role not in ("constant", "input", "unknown input")),
         constants=tuple(name for name, role in roles.items() if role == "constant"),
         inputs=tuple(name for name, role in roles.items() if role == "input"),
         unknown_inputs=tuple(name for name, role in roles.items() if role == "unknown input"),
         definitions=definitions,
-        starts={name: value for name, value in starts.items() if _recorded(system, name, "start") == "known"},
+        starts={name: value for name, value in starts.items() if _recorded(system, name, "start") == "known"} | stepped,
         file_starts={name: value for name, value in starts.items() if not _recorded(system, name, "start")},
         nominal={name: value for name, value in system.nominal().items() if name not in derived},
-        labels={
-            name: text
-            for name, text in system.labels.items()
-            if name in roles or name in system.rates or name in definitions
-        },
+        labels={name: text for name, text in system.labels.items() if name in names},
+        latex_names=dict(about.latex_names),
         events=tuple(system.events),
         outputs_assumed=assumed,
         source=about.source,
@@ -54,39 +54,74 @@ def _recorded(system: System, name: str, key: str) -> str | None:
     return system.annotations.roles.get(name, {}).get(key)
 
 
-def _initially_assigned(system: System) -> tuple[dict[str, Expr], list[str]]:
-    """Split the constants that have an initial assignment into definitions and those that have to be unknowns."""
+def _roles(system: System, freed: list[str], taken: Collection[str]) -> dict[str, str]:
+    roles = dict.fromkeys(system.parameters, "parameter") | dict.fromkeys(system.constants, "constant")
+    roles |= dict.fromkeys(freed, "parameter")
+    return {name: _recorded(system, name, "role") or role for name, role in roles.items() if name not in taken}
+
+
+def _initially_assigned(system: System) -> tuple[dict[str, Expr], dict[str, Expr], list[str]]:
+    """Split the constants that have an initial assignment: definitions, states that only step, and unknowns."""
     if not system.assignments:
-        return {}, []
+        return {}, {}, []
     ordered_definitions(system.rules | system.assignments)  # refuses a circle
     assigned = {name: value for name, value in system.assignments.items() if name not in system.rates}
-    jumping = {name for event in system.events for name in event.assignments}
-    varying = dependents([*system.rates, *jumping], system.rules) if assigned else set()
-    freed = [name for name, value in assigned.items() if not varying.isdisjoint([name, *names_in(value)])]
+    varying = dependents(system.rates, system.rules) if assigned else set()
+    jumping = dependents(system.jumping, system.rules, time=False) if assigned else set()
+    freed = [name for name, value in assigned.items() if not varying.isdisjoint(names_in(value))]
+    fixed = {name: value for name, value in assigned.items() if name not in freed}
+    stepped = {name: value for name, value in fixed.items() if not jumping.isdisjoint([name, *names_in(value)])}
     if freed:
         system.notes.append(
             "These are taken as unknown parameters, without their initial assignments, which involve quantities "
-            f"that change with time or at events: {listed(freed)}."
+            f"that change with time: {listed(freed)}."
         )
-    return {name: value for name, value in assigned.items() if name not in freed}, freed
+    if stepped:
+        system.notes.append(
+            "These have initial assignments that events would outdate, so they are taken as states that start "
+            f"there and change only at events: {listed(stepped)}."
+        )
+    return {name: value for name, value in fixed.items() if name not in stepped}, stepped, freed
 
 
-def _outputs(system: System, definitions: dict[str, Expr]) -> tuple[dict[str, Expr], bool]:
-    """Return the outputs, and whether they are a guess. Rules written only to hold outputs leave `definitions`."""
+def _note_amounts(system: System) -> None:
+    if diluted := [name for name, amount in system.amounts.items() if amount not in system.rates]:
+        system.notes.append(
+            f"These species are only diluted, and their amounts are taken as constant: {listed(diluted)}."
+        )
+    if followed := [amount for amount in system.amounts.values() if amount in system.rates]:
+        system.notes.append(f"Where a volume jumps, the states are amounts and not concentrations: {listed(followed)}.")
+
+
+def _outputs(system: System) -> tuple[dict[str, Expr], bool]:
+    """Return the outputs, and whether they are a guess."""
     about = system.annotations
     observed = [name for name in system.rule_targets if name.startswith(_OBSERVABLE)]
     if about.written_here:
-        recorded = {name: entry["output"] for name, entry in about.roles.items() if "output" in entry}
-        outputs = {label: system.rules[name] for name, label in recorded.items() if name in system.rules}
-        used = set(names_in(*system.rules.values(), *system.rates.values(), *system.assignments.values()))
-        for name in recorded.keys() - used:
-            definitions.pop(name, None)
-        return outputs | {name: Symbol(name) for name in observed if name not in about.roles}, about.outputs_assumed
+        added = {name: Symbol(name) for name in observed if name not in about.roles}
+        return _recorded_rules(system, "output") | added, about.outputs_assumed
     if not system.rates and not observed:
-        if not system.rule_targets:
-            cause = "the model has no kinetics: no reaction or rule changes anything"
+        if not system.rule_targets and not system.jumping:
+            cause = "the model has no kinetics: no reaction, rule or event changes anything"
             raise UnsupportedError(cause, "Give a model with kinetic laws or rate rules")
-        system.notes.append("The model has no states, so the targets of its assignment rules are taken as measured.")
-    return {name: Symbol(name) for name in observed or system.rates or system.rule_targets}, bool(
-        system.rates and not observed
-    )
+        setters = "assignment rules" if system.rule_targets else "events"
+        system.notes.append(f"The model has no states, so the targets of its {setters} are taken as measured.")
+    species = {amount: name for name, amount in system.amounts.items()}
+    measured = observed or [species.get(x, x) for x in system.rates] or system.rule_targets or system.jumping
+    return {name: Symbol(name) for name in measured}, bool(system.rates and not observed)
+
+
+def _recorded_rules(system: System, key: str) -> dict[str, Expr]:
+    """Return the outputs or the functions that our writer gave rules, by their own names."""
+    roles = system.annotations.roles
+    return {entry[key]: system.rules[name] for name, entry in roles.items() if key in entry and name in system.rules}
+
+
+def _spare_rules(system: System) -> set[str]:
+    """Return the rules that were written only to hold an output or a function."""
+    holders = {name for name, entry in system.annotations.roles.items() if "output" in entry or "function" in entry}
+    if not holders:
+        return holders
+    in_events = [formula for event in system.events for formula in event.expressions()]
+    formulas = (*system.rules.values(), *system.rates.values(), *system.assignments.values(), *in_events)
+    return holders.difference(names_in(*formulas))

@@ -32,11 +32,11 @@ class System:
     values: dict[str, Expr] = field(default_factory=dict)  # at time 0, from attributes
     assignments: dict[str, Expr] = field(default_factory=dict)  # at time 0; they go over the values
     events: list[Event] = field(default_factory=list)
-    armed: set[str] = field(default_factory=set)  # events that fire if their trigger holds at time 0
     rule_targets: list[str] = field(default_factory=list)  # the targets of the file's own rules
     volumes: dict[str, str] = field(default_factory=dict)  # the compartment of each species that is a concentration
     compartments: dict[str, str] = field(default_factory=dict)  # the compartment of every species
-    amounts: dict[str, str] = field(default_factory=dict)  # the constant amount of a species that is only diluted
+    amounts: dict[str, str] = field(default_factory=dict)  # by species, the amount that stands for its concentration
+    local_parameters: dict[str, tuple[str, str]] = field(default_factory=dict)  # the reaction and the own id of each
     labels: dict[str, str] = field(default_factory=dict)
     lines: dict[str, int | None] = field(default_factory=dict)  # has every name that is taken
     notes: list[str] = field(default_factory=list)
@@ -44,6 +44,11 @@ class System:
     @property
     def initial(self) -> dict[str, Expr]:
         return self.values | self.assignments
+
+    @property
+    def jumping(self) -> list[str]:
+        """The names that events assign."""
+        return list(dict.fromkeys(name for event in self.events for name in event.assignments))
 
     def new_name(self, wanted: str, line: int | None = None) -> str:
         """Take a name that nothing has yet: the one wanted, or that with a number after it."""

@@ -20,6 +20,7 @@ from sbml_documents import (
 )
 from sympy import Rational, Symbol, log, sqrt, symbols
 
+import odescope
 from odescope.importers.sbml import read_sbml
 from odescope.models import TIME, ModelError, UnsupportedError
 from odescope.models import expressions as ex
@@ -75,6 +76,22 @@ def test_local_parameters_shadow_and_never_clash():
     )
     assert model.definitions["r"] == Symbol("r_k_2") * Symbol("r_k") * A
     assert [model.nominal[name] for name in model.parameters] == [1, 2, 3]
+
+
+def test_a_local_parameter_is_shown_by_its_own_id_where_that_is_unique():
+    laws = reaction("r", "A", "", "k*a*b", k=1, a=1, b=1), reaction("s", "A", "", "b*A", b=1)
+    model = read(compartment(), species("A"), parameter("k"), *laws)
+    assert model.labels == {"r_k": "k (r)", "r_a": "a", "r_b": "b (r)", "s_b": "b (s)"}
+    result = odescope.analyze(model, known=["a"])
+    assert {variable.name for variable in result.variables} == {"A", "k", "r_k", "r_b", "s_b"}
+
+
+def test_an_old_flux_balance_file_is_named_as_one():
+    bounds = {"LOWER_BOUND": 0, "UPPER_BOUND": 9}
+    with pytest.raises(UnsupportedError, match=r"for flux balance.* Give a kinetic model"):
+        read(compartment(), species("A"), reaction("r", "A", "", "FLUX_VALUE", **bounds))
+    model = read(compartment(), species("A"), reaction("r", "A", "", "FLUX_VALUE", FLUX_VALUE=0, **bounds))
+    assert "flux balance" in model.warnings[0]
 
 
 def test_function_arguments_are_bound_at_once():
@@ -173,7 +190,7 @@ def test_identifier_and_publication():
     )
     text = document(*DECAY, attributes='name="Decay"').replace("<listOfP", f"{annotation}<listOfP", 1)
     model = read_sbml(Path("m.xml"), text.encode())
-    assert (model.name, model.source) == ("BIOMD7", "Decay; BioModels BIOMD7; PubMed 12")
+    assert (model.name, model.title, model.source) == ("BIOMD7", "Decay", "Decay; BioModels BIOMD7; PubMed 12")
 
 
 @pytest.mark.parametrize(

@@ -2,18 +2,19 @@
 
 import csv
 import os
-import warnings
 
 import numpy as np
 import pytest
-from scipy.integrate import solve_ivp
+from simulation import roadrunner_columns, simulate
 from sympy import Symbol
 
+from odescope.exporters.model_files.sbml import write_sbml
 from odescope.importers.sbml import read_sbml, read_system
+from odescope.importers.sbml.system import LARGEST
 from odescope.models import ModelError, UnsupportedError
 from odescope.models.numeric import Evaluator
 
-SHARDS = 8
+SHARDS = 4
 STRIDE = 1 if os.environ.get("ODESCOPE_FULL") else 9
 
 
@@ -23,27 +24,6 @@ def read_case(folder):
     with (folder / f"{folder.name}-results.csv").open() as file:
         header, *rows = filter(None, csv.reader(file))
     return settings, [name.strip() for name in header[1:]], np.array(rows, dtype=float)
-
-
-def simulate(model, times):
-    """Return an Evaluator for each time."""
-    states = model.states
-
-    def at(time, values):
-        return Evaluator({**model.nominal, **dict(zip(states, values, strict=True))}, model.definitions, time)
-
-    def slope(time, values):
-        return list(map(at(time, values), model.rates.values()))
-
-    if not states:
-        return [at(time, []) for time in times]
-    start = [model.nominal[state] for state in states]
-    size = max(map(abs, start)) or 1.0
-    with warnings.catch_warnings(action="ignore"):
-        course = solve_ivp(
-            slope, (0, times[-1]), start, "LSODA", times, max_step=times[-1] / 50, rtol=1e-9, atol=1e-14 * min(size, 1)
-        )
-    return [at(time, values) for time, values in zip(times, course.y.T, strict=True)]
 
 
 def reported(name, settings, system):
@@ -56,42 +36,78 @@ def reported(name, settings, system):
     return Symbol(name)
 
 
-def mismatches(path, model, settings, names, table):
+def mismatches(path, course, settings, names, table):
+    """Yield the columns that differ from `course`, which gives the values of an expression at the table's times."""
     system = read_system(path, path.read_bytes())
-    points = simulate(model, table[:, 0])
     for name, expected in zip(names, table.T[1:], strict=True):
-        found = np.array([point(reported(name, settings, system)) for point in points])
-        expected = np.clip(expected, -np.finfo(float).max, np.finfo(float).max)
+        found, expected = np.clip([course(reported(name, settings, system)), expected], -LARGEST, LARGEST)
         if not np.allclose(found, expected, float(settings["relative"]), float(settings["absolute"]), equal_nan=True):
             yield f"{path.name}: {name}"
 
 
-def without_events(path):
-    """Return the model, unless it has an event or a refused feature, or lacks its external model."""
+def supported(path):
+    """Return the model, unless it has a refused feature or lacks its external model."""
     try:
-        model = read_sbml(path, path.read_bytes())
+        return read_sbml(path, path.read_bytes())
     except UnsupportedError:
         return None
     except ModelError as error:
         if "is not a file beside this one" in error.cause:
             return None
         raise
-    return None if model.events else model
+
+
+def distinct_models(folder):
+    """Yield each file with its model, but once only where several levels give the very same equations."""
+    seen = []
+    for path in sorted(folder.glob(f"{folder.name}-sbml-l*.xml")):
+        model = supported(path)
+        if model and (equations := (model.rates, model.definitions, model.nominal, model.events)) not in seen:
+            seen.append(equations)
+            yield path, model
+
+
+def in_our_simulator(model, times):
+    points = simulate(model, times)
+    return lambda formula: [point(formula) for point in points]
+
+
+def in_roadrunner(model, times):
+    columns = roadrunner_columns(write_sbml(model), model.names, times)
+    rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    return lambda formula: [Evaluator(row, {})(formula) for row in rows]
+
+
+def failures(folders, simulator):
+    """Return what differs, by case."""
+    wrong, compared = {}, 0
+    for folder in folders:
+        settings, names, table = read_case(folder)
+        for path, model in distinct_models(folder):
+            compared += 1
+            if differing := list(mismatches(path, simulator(model, table[:, 0]), settings, names, table)):
+                wrong[folder.name] = differing
+    assert compared > 0
+    return wrong
+
+
+@pytest.fixture(scope="module")
+def cases(corpus):
+    """The cases' folders, without and with events."""
+    folders = sorted(folder for folder in corpus("sbml-test-suite").iterdir() if folder.is_dir())
+    eventful = [folder for folder in folders if b"<event" in max(folder.glob("*-sbml-l*.xml")).read_bytes()]
+    return [folder for folder in folders if folder not in eventful][::STRIDE], eventful[::STRIDE]
 
 
 @pytest.mark.parametrize("shard", range(SHARDS))
-def test_time_courses(corpus, shard):
-    folders = sorted(folder for folder in corpus("sbml-test-suite").iterdir() if folder.is_dir())
-    wrong, compared = [], 0
-    for folder in folders[::STRIDE][shard::SHARDS]:
-        checked = []
-        for path in sorted(folder.glob(f"{folder.name}-sbml-l*.xml")):
-            if (model := without_events(path)) is None:
-                continue
-            compared += 1
-            equations = model.rates, model.definitions, model.nominal
-            if equations not in checked:  # most levels of a case give the very same equations
-                checked.append(equations)
-                wrong += mismatches(path, model, *read_case(folder))
-    assert compared > 0
-    assert not wrong
+def test_time_courses(cases, shard):
+    assert failures(cases[0][shard::SHARDS], in_our_simulator) == {}
+
+
+def test_events(cases):
+    assert failures(cases[1], in_our_simulator) == {}
+
+
+def test_converted_events_in_roadrunner(cases):
+    pytest.importorskip("roadrunner")
+    assert failures(cases[1], in_roadrunner) == {}
