@@ -17,48 +17,37 @@ from .noise import without_noise
 from .notes import assumptions
 from .problem import Course, PetabProblem, Signal
 from .protocol import Protocol
-from .rewriting import dosed, shifted
-from .runs import Simulation
 
 
 def assemble(problem: PetabProblem, system: System) -> Model:
     protocol = Protocol(problem, system)
-    runs = [protocol.run(course) for course in problem.courses]
-    model = _model(problem, system, protocol, runs)
-    if protocol.clock:
-        model = shifted(model, protocol.clock)
-    for state, doses in protocol.doses.items():
-        model = dosed(model, state, doses, system.new_name(f"{state}_without_doses"))
-    model = without_noise(model, problem.noise)
+    model = without_noise(_model(problem, system, protocol), problem.noise)
     names = set(model.names)
     return replace(
         model,
         nominal=_nominal(model, problem),
         labels={name: label for name, label in (system.labels | problem.names.labels).items() if name in names},
-        notes=(*assumptions(problem, protocol, model), *system.notes),
+        notes=(*assumptions(problem, model), *system.notes, *problem.warnings),
     )
 
 
-def _model(problem: PetabProblem, system: System, protocol: Protocol, runs: list[Simulation]) -> Model:
+def _model(problem: PetabProblem, system: System, protocol: Protocol) -> Model:
     """What is the same in every experiment is a definition; the rest is a constant that each gives a value."""
     outputs = {signal: (name, problem.signals[signal]) for signal, name in _output_names(problem.signals).items()}
-    undosed = dict.fromkeys(protocol.doses.values(), S.Zero)
-    pairs = zip(problem.courses, runs, strict=True)
     varying = {*system.rates, *protocol.controls}
     definitions = {name: value for name, value in protocol.initial.items() if name not in varying} | system.rules
-    fixed = dict.fromkeys((*system.constants, *system.parameters, *protocol.controls, *undosed))
+    fixed = dict.fromkeys((*system.constants, *system.parameters, *protocol.controls))
     return Model(
         name=problem.name,
+        title="" if system.annotations.title == problem.name else system.annotations.title,
         rates=system.rates,
         outputs=dict(outputs.values()),
         parameters=tuple(protocol.estimated),
         constants=tuple(name for name in fixed if name not in definitions and name not in protocol.estimated),
         definitions=definitions,
         starts={x: substitute(protocol.initial[x], {TIME: S.Zero}) for x in system.rates if x in protocol.initial},
-        events=tuple(event for event in system.events if all(event is not timed.event for timed in protocol.timed)),
-        experiments=tuple(
-            e for course, run in pairs for e in _experiments(course, run.with_defaults(undosed), outputs)
-        ),
+        events=tuple(system.events),
+        experiments=tuple(each for course in problem.courses for each in _experiments(course, protocol, outputs)),
         source=system.annotations.source,
     )
 
@@ -75,14 +64,16 @@ def _output_names(signals: Collection[Signal]) -> dict[Signal, str]:
     return names
 
 
-def _experiments(course: Course, run: Simulation, outputs: Mapping[Signal, tuple[str, Expr]]) -> Iterator[Experiment]:
+def _experiments(
+    course: Course, protocol: Protocol, outputs: Mapping[Signal, tuple[str, Expr]]
+) -> Iterator[Experiment]:
     """Yield an experiment for what was measured in time, and one for what was measured only at steady state."""
     watched = {signal: times for signal, times in course.times.items() if times != {S.Infinity}}
     if watched:
         end = max(map(max, watched.values()))
-        yield replace(run.watched_until(end), name=course.name, outputs=dict(map(outputs.__getitem__, watched)))
+        yield replace(protocol.until(course, end), name=course.name, outputs=dict(map(outputs.__getitem__, watched)))
     if at_rest := dict(outputs[signal] for signal in course.times if signal not in watched):
-        yield replace(run.at_rest(), name=f"{course.name} at steady state".strip(), outputs=at_rest)
+        yield replace(protocol.at_rest(course, at_rest), name=f"{course.name} at steady state".strip())
 
 
 def _nominal(model: Model, problem: PetabProblem) -> dict[str, float]:
@@ -90,6 +81,6 @@ def _nominal(model: Model, problem: PetabProblem) -> dict[str, float]:
     first = model.experiments[0]
     table = {name: entry.nominal for name, entry in problem.names.parameters.items() if entry.nominal is not None}
     starts = {**model.starts, **(first.steady_state.starts if first.steady_state else {}), **first.starts}
-    evaluate = Evaluator({}, {**table, **model.definitions, **first.values, **starts})
+    evaluate = Evaluator({}, {**table, **model.definitions, **first.values, **starts}, float(first.start_time))
     values = {name: evaluate(Symbol(name)) for name in (*model.rates, *model.parameters, *model.constants)}
     return {name: value for name, value in values.items() if math.isfinite(value)}

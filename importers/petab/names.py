@@ -34,7 +34,10 @@ class Names:
     def __init__(self, system: System, mapping: list[Row], parameters: list[Row]) -> None:
         self._system = system
         self._declared = {*system.rates, *system.rules, *system.parameters, *system.constants}
-        self._aliases = {row.required("petabEntityId"): row["modelEntityId"] for row in mapping if row["modelEntityId"]}
+        self.in_model = frozenset(self._declared)
+        self.local = {f"{reaction}.{own}": name for name, (reaction, own) in system.local_parameters.items()}
+        targets = {row.required("petabEntityId"): row["modelEntityId"] for row in mapping if row["modelEntityId"]}
+        self._aliases = {alias: self.local.get(target, target) for alias, target in targets.items()}
         self._values: dict[str, Expr] = {}
         self.parameters: dict[str, Parameter] = {}
         for row in parameters:

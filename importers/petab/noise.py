@@ -21,10 +21,11 @@ def periods(model: Model) -> list[Experiment | SteadyState]:
 def without_noise(model: Model, noise: set[str]) -> Model:
     """Set aside the parameters that only these names lead to, with the formulas that lead to them."""
     formulas = {name: {value: None} for name, value in model.definitions.items()}
-    for period in periods(model):
-        for name, value in period.values.items():
+    own_events = [event for experiment in model.experiments for event in experiment.events]
+    for settings in (*(period.values for period in periods(model)), *(event.assignments for event in own_events)):
+        for name, value in settings.items():
             formulas.setdefault(name, {})[value] = None
-    used = _reached(names_in(*_analysed(model)), formulas)
+    used = _reached([*model.rates, *names_in(*_analysed(model))], formulas)
     aside = (_reached(noise, formulas) - used).intersection(model.parameters)
     gone = aside | {name for name in formulas.keys() - used if not aside.isdisjoint(_reached([name], formulas))}
 
@@ -33,7 +34,10 @@ def without_noise(model: Model, noise: set[str]) -> Model:
 
     def experiment(old: Experiment) -> Experiment:
         rest = old.steady_state and replace(old.steady_state, values=kept(old.steady_state.values))
-        return replace(old, values=kept(old.values), steady_state=rest)
+        events = (replace(event, assignments=kept(event.assignments)) for event in old.events)
+        return replace(
+            old, values=kept(old.values), steady_state=rest, events=tuple(e for e in events if e.assignments)
+        )
 
     return replace(
         model,

@@ -12,11 +12,13 @@ from sympy import Expr, S
 from ...models import ModelError, limits
 from ...models.errors import suggest
 from ...models.expressions import names_in
+from ...models.reasons import Doubt
 from ..sbml.system import System
 from .formulas import names_in_formula, parse_formula
 from .index import Index
 from .names import Names
-from .tables import Row, read_rows
+from .tables import Row, Tables, read_tables
+from .unused import unused
 
 T = TypeVar("T")
 Signal = tuple[str, tuple[Expr, ...]]  # an observable, with what replaces its placeholders
@@ -26,6 +28,7 @@ Signal = tuple[str, tuple[Expr, ...]]  # an observable, with what replaces its p
 class Period:
     time: Expr  # when it begins; minus infinity for a pre-equilibration
     changes: dict[str, Expr]
+    conditions: list[str]
     row: Row
 
 
@@ -46,19 +49,17 @@ class PetabProblem:
     courses: list[Course]
     signals: dict[Signal, Expr]
     noise: set[str]  # the names that the noise models use
+    warnings: list[Doubt]
 
 
 def read_problem(index: Index, system: System) -> PetabProblem:
-    tables = index.tables
-    mapping = read_rows(tables["mapping"], "petabEntityId", "modelEntityId")
-    names = Names(system, mapping, read_rows(tables["parameter"], "parameterId", "estimate"))
-    observables = _by_id(read_rows(tables["observable"], "observableId", "observableFormula"), "observableId")
-    design = _Design(index, names, observables)
-    problem = PetabProblem(index.name, index.version, names, [], {}, set())
-    needed = ("simulationConditionId",) if index.version == 1 else ()
-    rows = read_rows(tables["measurement"], "observableId", "time", *needed)
-    if not rows:
-        raise ModelError("there are no measurements", "Add a row for each one", tables["measurement"][0])
+    tables = read_tables(index, system.lines)
+    names = Names(system, tables["mapping"], tables["parameter"])
+    observables = _by_id(tables["observable"], "observableId")
+    design = _Design(index.version, tables, names, observables)
+    problem = PetabProblem(index.name, index.version, names, [], {}, set(), unused(tables, names))
+    if not (rows := tables["measurement"]):
+        raise ModelError("there are no measurements", "Add a row for each one", index.tables["measurement"][0])
     signals: dict[tuple[str, str], Signal] = {}
     for row in rows:
         key = row.required("observableId"), row["observableParameters"]
@@ -74,16 +75,14 @@ def read_problem(index: Index, system: System) -> PetabProblem:
 class _Design:
     """The conditions and experiments. Those without measurements are never parsed."""
 
-    def __init__(self, index: Index, names: Names, observables: Mapping[str, Row]) -> None:
+    def __init__(self, version: int, tables: Tables, names: Names, observables: Mapping[str, Row]) -> None:
         self.courses: dict[tuple[str, ...], Course] = {}
-        self._version, self._names = index.version, names
+        self._version, self._names = version, names
         self._conditions: dict[str, list[tuple[Row, str, str]]] = {}  # the row, a target, the column with its value
-        long = ("targetId", "targetValue") if index.version == 2 else ()
-        rows = read_rows(index.tables["condition"], "conditionId", *long)
-        for row in rows if long else _by_id(rows, "conditionId").values():
-            self._conditions.setdefault(row.required("conditionId"), []).extend(_settings(row, index.version))
+        for row in tables["condition"] if version == 2 else _by_id(tables["condition"], "conditionId").values():
+            self._conditions.setdefault(row.required("conditionId"), []).extend(_settings(row, version))
         self._periods: dict[str, list[Row]] = {}
-        for row in read_rows(index.tables["experiment"], "experimentId", "time", "conditionId"):
+        for row in tables["experiment"]:
             self._periods.setdefault(row.required("experimentId"), []).append(row)
         formulas = (row[column] for row in observables.values() for column in ("observableFormula", "noiseFormula"))
         observed = {name for formula in formulas for name in names_in_formula(formula)}
@@ -104,20 +103,22 @@ class _Design:
 
     def _pair(self, row: Row) -> Iterator[Period]:
         if row["preequilibrationConditionId"]:
-            yield Period(S.NegativeInfinity, self._changes(row, "preequilibrationConditionId"), row)
-        yield Period(S.Zero, self._changes(row, "simulationConditionId") if self._conditions else {}, row)
+            yield Period(S.NegativeInfinity, self._changes(row, "preequilibrationConditionId"), [], row)
+        changes = self._changes(row, "simulationConditionId") if self._conditions else {}
+        yield Period(S.Zero, changes, [row["simulationConditionId"]], row)
 
     def _timetable(self, measurement: Row) -> list[Period]:
         periods: dict[Expr, Period] = {}
         for row in _look_up(self._periods, measurement, "experimentId") if measurement["experimentId"] else ():
             time = _time(row, S.Infinity)
-            period = periods.setdefault(time, Period(time, {}, row))
+            period = periods.setdefault(time, Period(time, {}, [], row))
             changes = self._changes(row, "conditionId") if row["conditionId"] else {}
             for target in changes.keys() & period.changes.keys():
                 raise row.error(f"two conditions set '{target}' at the same time", "Keep one of them")
             period.changes.update(changes)
+            period.conditions.append(row["conditionId"])
         if periods.keys() <= {S.NegativeInfinity}:
-            periods[S.Zero] = Period(S.Zero, {}, measurement)
+            periods[S.Zero] = Period(S.Zero, {}, [], measurement)
         return [periods[time] for time in sorted(periods)]
 
     def _changes(self, reference: Row, column: str) -> dict[str, Expr]:

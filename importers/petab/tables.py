@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,14 +14,30 @@ from sympy import Expr, S
 
 from ...models import ModelError
 from ...models.expressions import number
+from ...models.reasons import Doubt
 from ..expressions import plain, shown
 from ..source import read_text
+from .index import Index
 
 _HEADER_LINES = 20  # titles and comments may stand above the header
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _COMMA_NUMBER = re.compile(r"[-+]?[0-9.]*(,[0-9]+)+(\.[0-9]+)?([eE][-+]?[0-9]+)?")
 _INFINITIES = {"inf": S.Infinity, "+inf": S.Infinity, "-inf": S.NegativeInfinity}
-_BLANKS = ("nan", "n/a", "#n/a")
+_BLANKS = ("nan", "n/a", "#n/a", "<na>")
+_MISSING = {"NA", "NULL", "null", "None"}  # empty too, unless something has that id
+_REQUIRED: dict[str, tuple[str, ...]] = {  # the columns of each kind of table, with its id first
+    "mapping": ("petabEntityId", "modelEntityId"),
+    "parameter": ("parameterId", "estimate"),
+    "observable": ("observableId", "observableFormula"),
+    "condition": ("conditionId", "targetId", "targetValue"),
+    "experiment": ("experimentId", "time", "conditionId"),
+    "measurement": ("observableId", "time"),
+}
+_REQUIRED_IN_1 = {"condition": ("conditionId",), "measurement": ("observableId", "time", "simulationConditionId")}
+_REFERS_TO = {"observableId": "observable", "experimentId": "experiment"} | dict.fromkeys(
+    ("conditionId", "preequilibrationConditionId", "simulationConditionId"), "condition"
+)
+_NUMBERS = ("nominalValue", "lowerBound", "upperBound", "time")
 _COLUMNS = {
     name.lower(): name
     for name in (
@@ -59,6 +75,9 @@ class Row:
                 raise ModelError(f"{shown(self[column])} is not a number", "Write a decimal number such as 2.5e-3")
         return value
 
+    def warning(self, message: str) -> Doubt:
+        return Doubt.of(f"In line {self.line} of {self.path.name}, {message}")
+
     def error(self, cause: str, remedy: str, kind: type[ModelError] = ModelError) -> ModelError:
         return kind(cause, remedy, self.path, self.line)
 
@@ -83,9 +102,26 @@ def as_number(text: str) -> Expr | None:
     return _INFINITIES.get(text.lower())
 
 
-def read_rows(paths: Sequence[Path], *columns: str) -> list[Row]:
-    """Return the rows of tables that must have these columns, but for empty rows and comments."""
-    return [row for path in paths for row in _rows(path, columns)]
+Tables = dict[str, list[Row]]  # by kind: "parameter", "observable" and so on
+
+
+def read_tables(index: Index, model_ids: Iterable[str]) -> Tables:
+    """Return the rows of all tables, but for empty rows and comments."""
+    required = _REQUIRED | (_REQUIRED_IN_1 if index.version == 1 else {})
+    tables = {kind: [row for path in index.tables[kind] for row in _rows(path, required[kind])] for kind in required}
+    _empty_missing_values(tables, model_ids)
+    return tables
+
+
+def _empty_missing_values(tables: Tables, model_ids: Iterable[str]) -> None:
+    """R writes NA in an empty cell. But NA is also a name, and stays one where something of that kind is called so."""
+    ids = {kind: {row.cells.get(_REQUIRED[kind][0]) for row in rows} for kind, rows in tables.items()}
+    quantities = {*model_ids, *ids["parameter"], *ids["mapping"]}
+    for row in (row for rows in tables.values() for row in rows if not _MISSING.isdisjoint(row.cells.values())):
+        for column, text in row.cells.items():
+            known = ids[_REFERS_TO[column]] if column in _REFERS_TO else () if column in _NUMBERS else quantities
+            if text in _MISSING and text not in known:
+                row.cells[column] = ""
 
 
 def _rows(path: Path, columns: Sequence[str]) -> Iterator[Row]:
