@@ -10,15 +10,16 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .api import analyze, build, edit, example, explain, parse, read, write
-    from .models import Model, ModelError, OdescopeError, Result, Role, UsageError, Verdict
+    from .models import Model, ModelError, OdescopeError, Result, Role, Uniqueness, UsageError, Verdict
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Model",
     "ModelError",
     "OdescopeError",
     "Result",
     "Role",
+    "Uniqueness",
     "UsageError",
     "Verdict",
     "analyze",

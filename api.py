@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from threading import Event
-from typing import Unpack
+from typing import Any, Unpack
 
 from sympy import Expr
 
@@ -19,7 +19,8 @@ from .importers.text import parse_model
 from .models import Model, Result, Settings, Step, UsageError
 from .models.arguments import option
 from .models.budget import Budget
-from .pipeline.options import Options, apply_options
+from .models.solutions import GlobalProgress
+from .pipeline.options import Options, apply_options, budget_for
 
 __all__ = ["analyze", "build", "edit", "example", "explain", "parse", "read", "write"]
 
@@ -70,52 +71,66 @@ def analyze(
     *,
     select: str | None = None,
     explain: bool = False,
+    globally: bool = False,
+    memory_limit: int | str | None = None,
     progress: Callable[[Step, int], None] | None = None,
+    global_progress: Callable[[GlobalProgress], None] | None = None,
     cancel: Event | None = None,
     **options: Unpack[Options],
 ) -> Result:
     """Return the verdict on every state, parameter and unknown input of a model, a file or a bundled example.
 
-    The options are those of the command line: `algorithm`, `measure`, `known`, `unknown`, `inputs`,
-    `unknown_inputs`, `input_derivatives`, `unknown_input_derivatives`, `experiments` (a number, or a list of
-    dicts), `starts`, `model_starts`, `steady_state`, `options`, `seed`, `time_limit` and `max_order`.
-    `progress` is called with each step and the largest possible rank. Another thread can set `cancel`. That, a limit
-    or Ctrl-C does not raise: the result is partial, and its `stopped` says why.
+    `globally` also asks whether one value fits or several. The options are those of the command line: `algorithm`,
+    `measure`, `also_measure`, `functions`, `known`, `unknown`, `inputs`, `unknown_inputs`, `input_derivatives`,
+    `unknown_input_derivatives`, `experiments` (a number, or a list of dicts), `starts`, `model_starts`,
+    `steady_state`, `latex_names`, `title`, `options`, `seed`, `time_limit` and `max_order`.
+    `progress` is called with each step and the largest possible rank, and `global_progress` as uniqueness is decided.
+    Another thread can set `cancel`. That, a limit or Ctrl-C does not raise: the result is partial, and its
+    `incomplete` says why.
     """
     from .pipeline.analyze import analyze
 
+    budget = budget_for(options.get("time_limit"), memory_limit, cancel)
     if not isinstance(model, Model):
         location = locate(model, options.get("options"))
         model, options["options"] = read(location.model, select), location.options
     model, settings = prepare(model, options)
-    if not model.outputs and not any(experiment.outputs for experiment in model.experiments):
+    if not model.outputs and not any(each.outputs or each.final_outputs for each in model.experiments):
         remedy = f"Say what is measured, as in {option('measure', next(iter(model.names), 'x'))}"
         raise UsageError(f"the model {model.name!r} has no outputs", remedy)
-    budget = Budget(settings.time_limit, cancel or Event())
-    result = analyze(model, settings, budget, progress)
-    return _explain(result, budget) if explain else result
+    return _deepened(analyze(model, settings, budget, progress), budget, explain, globally, global_progress)
 
 
-def explain(
-    subject: Result | Model | str | os.PathLike[str], *, cancel: Event | None = None, **options: Unpack[Options]
-) -> Result:
+def explain(subject: Result | Model | str | os.PathLike[str], *, cancel: Event | None = None, **options: Any) -> Result:
     """Return the result with its `explanation`: what is tied together, and what to fix or measure.
 
-    A model is analysed first, with these options.
+    A model is analysed first, with these keywords of `analyze`.
     """
     if not isinstance(subject, Result):
-        return analyze(subject, explain=True, cancel=cancel, **options)
+        return analyze(subject, **options | {"explain": True, "cancel": cancel})
     if options:
         raise UsageError("a result's options cannot be changed", "Pass the model in its place")
-    return _explain(
-        subject, Budget(subject.settings.time_limit, cancel or Event(), time.perf_counter() - subject.seconds)
-    )
+    budget = Budget(subject.settings.time_limit, cancel or Event(), time.perf_counter() - subject.seconds)
+    return _deepened(subject, budget, explain=True, globally=subject.solutions is not None)
 
 
-def _explain(result: Result, budget: Budget) -> Result:
-    from .pipeline.explain import explain
+def _deepened(
+    result: Result,
+    budget: Budget,
+    explain: bool,
+    globally: bool,
+    progress: Callable[[GlobalProgress], None] | None = None,
+) -> Result:
+    """Add to the local verdicts. The global step is last, since it also judges the explanation's combinations."""
+    if explain:
+        from .pipeline.explain import explain as with_explanation
 
-    return explain(result, budget)
+        result = with_explanation(result, budget)
+    if globally:
+        from .pipeline.solutions import find_solutions
+
+        result = find_solutions(result, budget, progress)
+    return result
 
 
 def write(

@@ -54,7 +54,7 @@ Writer: TypeAlias = Callable[[Request], Any]  # gives text, or bytes in a binary
 
 
 @dataclass(frozen=True)
-class Format:
+class OutputFormat:
     suffixes: tuple[str, ...]
     for_model: Writer | None
     for_results: Writer | None
@@ -98,15 +98,15 @@ def _figure(request: Request) -> bytes:
 
 
 FORMATS = {
-    "text": Format((".txt",), lambda r: _load("model_files.text").write_text(r.subject), _text),
-    "json": Format((".json",), _json, _json),
-    "latex": Format((".tex",), _latex, _latex),
-    "markdown": Format((".md",), _markdown, _markdown),
-    "html": Format((".html",), _html, _html),
-    "matlab": Format((".m",), lambda r: _load("model_files.matlab").write_matlab(r.subject), None),
-    "sbml": Format((".xml", ".sbml"), lambda r: _load("model_files.sbml").write_sbml(r.subject), None),
-    "csv": Format((".csv",), None, lambda r: _load("data.spreadsheet").write_csv(r.runs, r.parts, r.single)),
-    "png": Format((".png",), None, _figure, binary=True),
-    "pdf": Format((".pdf",), None, _figure, binary=True),
-    "svg": Format((".svg",), None, _figure, binary=True),
+    "text": OutputFormat((".txt",), lambda r: _load("model_files.text").write_text(r.subject), _text),
+    "json": OutputFormat((".json",), _json, _json),
+    "latex": OutputFormat((".tex",), _latex, _latex),
+    "markdown": OutputFormat((".md",), _markdown, _markdown),
+    "html": OutputFormat((".html",), _html, _html),
+    "matlab": OutputFormat((".m",), lambda r: _load("model_files.matlab").write_matlab(r.subject), None),
+    "sbml": OutputFormat((".xml", ".sbml"), lambda r: _load("model_files.sbml").write_sbml(r.subject), None),
+    "csv": OutputFormat((".csv",), None, lambda r: _load("data.spreadsheet").write_csv(r.runs, r.parts, r.single)),
+    "png": OutputFormat((".png",), None, _figure, binary=True),
+    "pdf": OutputFormat((".pdf",), None, _figure, binary=True),
+    "svg": OutputFormat((".svg",), None, _figure, binary=True),
 }

@@ -6,10 +6,14 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ..models import ModelError, Result
+from sympy import Expr, Symbol
+
+from ..models import Model, ModelError, Result
 from ..models.run import Run
+from ..models.solutions import Positivity
+from .expressions import Parser, resolver
 from .model_json import model_from_dict
-from .records import record
+from .records import Readers, record
 from .source import read_text
 
 _REMEDY = "Give a file that `odescope analyze` or `odescope batch` wrote with -o FILE.json"
@@ -39,17 +43,31 @@ def result_from_dict(data: Any, path: Path | None = None) -> Result:
     if "equations" not in data:
         raise ModelError("the result lacks 'equations'", _REMEDY, path)
     model = model_from_dict(data["equations"], path)
-    explanation = None
-    if data.get("explanation") is not None:
-        from .explanation_json import explanation_from_dict
+    parser = Parser(resolver(model.names, "t", Symbol))  # the model lacks the names of the experiments' copies
 
-        explanation = explanation_from_dict(data["explanation"], model, path)
-    return record(Result, data, "result", equations=model, explanation=explanation)
+    def formula(text: Any, where: str) -> Expr:
+        if not isinstance(text, str):
+            raise ModelError(f"{where} is not a formula", _REMEDY)
+        return parser.parse(text)
+
+    readers: Readers = {Expr: formula, Model: lambda item, _: model_from_dict(item, path)}
+    fields = data | {"solutions": _by_map(data.get("solutions")), "version": data.get("odescope_version", "0.1.0")}
+    return record(Result, fields, "result", readers, equations=model)
+
+
+def _by_map(solutions: Any) -> Any:
+    """Put each map together with its entry in the list `positivity`, as the record has them."""
+    if not isinstance(solutions, dict) or not isinstance(maps := solutions.get("maps"), list):
+        return solutions
+    signs = solutions.get("positivity")
+    if not isinstance(signs, list) or len(signs) != len(maps):
+        signs = [Positivity.UNDETERMINED] * len(maps)
+    return solutions | {"maps": [{"values": each, "positivity": sign} for each, sign in zip(maps, signs, strict=True)]}
 
 
 def run_from_dict(data: Any, path: Path | None = None) -> Run:
     saved = data.get("result") if isinstance(data, dict) else None
-    return record(Run, data, "run", result=None if saved is None else result_from_dict(saved, path))
+    return record(Run, data, "run", {}, result=None if saved is None else result_from_dict(saved, path))
 
 
 def _format(data: Any, *expected: str) -> str:

@@ -4,4 +4,6 @@ from .errors import ModelError, NotAffineError, OdescopeError, UnsupportedError,
 from .explanation import Explanation, Gain, Group, Measurements, Repair, Threshold
 from .expressions import TIME
 from .model import Event, Experiment, Model, SteadyState
-from .result import Algorithm, Result, Role, Settings, Step, Variable, Verdict
+from .result import Algorithm, Result, Role, Settings, Step, Variable
+from .solutions import FunctionVerdict, Solutions
+from .verdicts import Uniqueness, Verdict

@@ -14,14 +14,15 @@ from .errors import ModelError
 
 on_command_line: ContextVar[bool] = ContextVar("on_command_line", default=False)
 QUOTED = r'"(?:[^"\\\n]|\\.)*"'  # a name that is no identifier, in an option or in the text format
-_SINGULAR = {"inputs": "input", "unknown_inputs": "unknown_input", "starts": "start", "functions": "function"}
+_FLAGS = {plural: plural[:-1] for plural in ("inputs", "unknown_inputs", "starts", "functions", "latex_names")}
+_FLAGS["globally"] = "global"
 
 
 def option(keyword: str, value: object = None) -> str:
     """Return `measure` or `measure='x'`; on the command line, `--measure` or `--measure x`."""
     if not on_command_line.get():
         return keyword if value is None else f"{keyword}={value!r}"
-    flag = "--" + _SINGULAR.get(keyword, keyword).replace("_", "-")
+    flag = "--" + _FLAGS.get(keyword, keyword).replace("_", "-")
     return flag if value is None or value is True else f"{flag} {value}"
 
 

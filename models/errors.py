@@ -49,10 +49,12 @@ class UsageError(OdescopeError):
 
 def suggest(name: str, candidates: Iterable[str], otherwise: str) -> str:
     """Return a remedy for a misspelt name: the nearest candidates, or `otherwise` if none is near."""
-    from difflib import get_close_matches
+    from difflib import SequenceMatcher, get_close_matches
 
     folded: dict[str, list[str]] = {}
     for candidate in candidates:
         folded.setdefault(candidate.casefold(), []).append(candidate)
-    near = [match for key in get_close_matches(name.casefold(), folded, n=3) for match in folded[key]]
+    keys = get_close_matches(name.casefold(), folded, n=3)
+    likeness = {key: SequenceMatcher(None, key, name.casefold()).ratio() for key in keys}
+    near = [match for key in keys if likeness[key] > likeness[keys[0]] - 0.25 for match in folded[key]]
     return f"Did you mean {' or '.join(map(repr, near[:3]))}?" if near else otherwise

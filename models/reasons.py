@@ -39,6 +39,8 @@ class Stop(Wording):
     INTERRUPTED = "the analysis was interrupted"
     SEARCH_INTERRUPTED = "it was interrupted"
     CANCELLED = "the analysis was cancelled"
+    MEMORY_LIMIT = "the memory limit of {} MB was reached"
+    OUT_OF_MEMORY = "the machine ran out of memory"
     LONG_DELAY = "an effect is delayed beyond order {}"
     LIE_TOO_LARGE = "ORC-DF's Lie derivatives grew too large after stage {}"
     STAGE_LIMIT = (

@@ -7,11 +7,15 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TYPE_CHECKING
 
+from .. import __version__
+from .arguments import option
 from .display import view
-from .errors import suggest
+from .errors import UsageError, suggest
 from .explanation import Explanation
 from .frozen import freeze_fields
 from .model import Model
+from .solutions import FunctionVerdict, Solutions
+from .verdicts import Uniqueness, Verdict, verdict_named
 
 if TYPE_CHECKING:
     import pandas
@@ -26,14 +30,6 @@ class Role(StrEnum):
     STATE = "state"
     PARAMETER = "parameter"
     UNKNOWN_INPUT = "unknown_input"
-
-
-class Verdict(StrEnum):
-    """What the outputs reveal about one unknown, locally and for generic values."""
-
-    OBSERVABLE = "observable"  # only finitely many nearby values fit
-    UNOBSERVABLE = "unobservable"  # a continuum of values fits
-    UNDETERMINED = "undetermined"  # neither was shown; the reason says why
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,6 +56,7 @@ class Variable:
     order: int | None = None  # the step that first showed it observable
     reason: str | None = None  # why it is undetermined, or what its verdict rests on
     label: str | None = None  # its display name
+    uniqueness: Uniqueness | None = None  # None if it is not observable, or the global question was not asked
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,8 +83,13 @@ class Result:
     error_bound: float | None = None  # on the chance of an unlucky random point; None if the model is not rational
     seconds: float = 0.0
     explanation: Explanation | None = None
+    timeline: tuple[str, ...] = ()  # the experiment as it was followed through its rests, phases and events
+    functions: tuple[FunctionVerdict, ...] = ()  # in the order asked
+    solutions: Solutions | None = None  # None if the global question was not asked
+    version: str = __version__  # of the odescope that computed it
 
     __repr__, __str__, _repr_html_ = view("result_line"), view("result_text"), view("result_html")
+    plot = view("result_plot")
 
     def __post_init__(self) -> None:
         freeze_fields(self)
@@ -100,6 +102,11 @@ class Result:
     @property
     def algorithm(self) -> Algorithm:
         return self.settings.algorithm
+
+    @property
+    def incomplete(self) -> str | None:
+        """What cut short the analysis, its explanation or its global step, as a clause; None if nothing did."""
+        return next((part.stopped for part in (self, self.explanation, self.solutions) if part and part.stopped), None)
 
     def __getitem__(self, name: str) -> Variable:
         for variable in self.variables:
@@ -114,9 +121,14 @@ class Result:
     def __iter__(self) -> Iterator[Variable]:
         return iter(self.variables)
 
-    def names(self, verdict: Verdict | str) -> tuple[str, ...]:
-        """Return the names of the variables that have this verdict."""
-        return tuple(variable.name for variable in self.variables if variable.verdict == Verdict(verdict))
+    def names(self, verdict: Verdict | Uniqueness | str) -> tuple[str, ...]:
+        """Return the names of the variables that have this verdict or uniqueness, in the JSON's or a report's words."""
+        wanted = verdict_named(verdict)
+        if isinstance(wanted, Verdict):
+            return tuple(variable.name for variable in self.variables if variable.verdict == wanted)
+        if self.solutions is None:
+            raise UsageError("the global question was not asked", f"Analyse with {option('globally', True)}")
+        return tuple(variable.name for variable in self.variables if variable.uniqueness == wanted)
 
     def to_frame(self) -> pandas.DataFrame:
         """Return a table with one row per variable."""
@@ -124,4 +136,7 @@ class Result:
 
         rows = [(v.name, v.role.value, v.verdict.value, v.order, v.reason, v.label) for v in self.variables]
         columns = ["name", "role", "verdict", "order", "reason", "label"]
-        return pandas.DataFrame(rows, columns=columns).astype({"order": "Int64"})
+        frame = pandas.DataFrame(rows, columns=columns).astype({"order": "Int64"})
+        if self.solutions is not None:
+            frame["uniqueness"] = [v.uniqueness and v.uniqueness.value for v in self.variables]
+        return frame

@@ -36,8 +36,8 @@ class Run:
         return cls(
             model=result.model,
             algorithm=result.algorithm,
-            status=Status.STOPPED if result.stopped else Status.FINISHED,
-            reason=result.stopped,
+            status=Status.STOPPED if result.incomplete else Status.FINISHED,
+            reason=result.incomplete,
             seconds=result.seconds,
             result=result,
         )

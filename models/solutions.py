@@ -5,24 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import TYPE_CHECKING
 
 from sympy import Expr
 
 from .frozen import freeze_fields
-
-if TYPE_CHECKING:
-    from .result import Verdict
+from .verdicts import Uniqueness, Verdict
 
 DEFAULT_SECONDS = 60.0  # the global step's time budget, where no time limit is given
-
-
-class Uniqueness(StrEnum):
-    """How many values of something observable fit the outputs, over the complex numbers. Values are stable."""
-
-    GLOBAL = "global"  # one
-    LOCAL = "local"  # several
-    UNDETERMINED = "undetermined"  # neither was shown
 
 
 class Positivity(StrEnum):

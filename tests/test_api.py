@@ -101,3 +101,7 @@ def test_edit_refuses_what_a_model_cannot_hold(options):
 def test_a_model_needs_outputs():
     with pytest.raises(odescope.UsageError, match="measure='x'"):
         odescope.analyze(odescope.parse("x' = -k*x"))
+
+
+def test_results_record_the_release():
+    assert odescope.analyze("c2m").version == odescope.__version__

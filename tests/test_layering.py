@@ -10,7 +10,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 MAY_IMPORT = {
-    "app": ("api", "importers", "exporters", "models", "__version__"),
+    "app": ("api", "importers", "exporters", "models"),
     "api": ("pipeline", "importers", "exporters", "models"),
     "pipeline": ("models",),
     "pipeline/options": ("models",),
@@ -60,7 +60,8 @@ def module_of(name):
 def test_a_layer_imports_only_those_below_it(layer):
     modules = [module for module in FILES if inside(module, layer)]
     assert modules
-    assert [(x, name) for x in modules for name in imported(x) if not inside(name, layer, *MAY_IMPORT[layer])] == []
+    allowed = (layer, "__version__", *MAY_IMPORT[layer])
+    assert [(x, name) for x in modules for name in imported(x) if not inside(name, *allowed)] == []
 
 
 def test_no_import_goes_round_in_a_circle():

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import json
 import os
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, cast
 
 from ...api import Options, prepare
-from ...models import Model, UsageError
+from ...models import Model
+from ...models.memory import memory_size
 
 TIME_LIMIT = 600.0  # seconds for each model, unless another is given
 MEMORY_LIMIT = 4 * 2**30  # bytes
@@ -58,11 +58,3 @@ def make_job(source: str, path: Path, given: Mapping[str, Any], name: str | None
         memory_limit=memory_size(options.pop("memory_limit")) if "memory_limit" in options else MEMORY_LIMIT,
         options=options,
     )
-
-
-def memory_size(size: Any) -> int:
-    """Return the bytes in a size such as 500MB or 1.5G. Units are powers of 1024."""
-    match = re.fullmatch(r"\s*(\d{1,15}(?:\.\d+)?)\s*([KMGT])i?B?\s*", str(size), re.IGNORECASE)
-    if not match or not float(match[1]):
-        raise UsageError(f"{size!r} is not a memory limit", "Give a number with its unit, such as 500MB or 4GB")
-    return int(float(match[1]) * 1024 ** (1 + "KMGT".index(match[2].upper())))

@@ -23,12 +23,13 @@ from .job import Job, make_job
 from .reports import Report
 from .sources import sources
 
-_SETTINGS = (*Options.__annotations__, "explain", "select", "memory_limit")
+_SETTINGS = (*Options.__annotations__, "explain", "globally", "select", "memory_limit")
 _SWEPT = ("input_derivatives", "unknown_input_derivatives", "experiments", "max_order", "seed", "algorithm")
 _KINDS = {str: "text in quotes", bool: "true or false"}
-_PLAIN = dict.fromkeys(("name", "example", "select", "options"), str) | dict.fromkeys(
-    ("explain", "model_starts", "standalone"), bool
+_PLAIN = dict.fromkeys(("name", "title", "example", "select", "options"), str) | dict.fromkeys(
+    ("explain", "globally", "model_starts", "standalone"), bool
 )
+_FLAGS = {"global": "globally", "function": "functions"}  # a key may be spelt as on the command line
 
 Table = dict[str, Any]
 
@@ -88,7 +89,7 @@ def _line(text: str, key: str | None) -> int | None:
 def _table(value: Any, where: str, keys: tuple[str, ...]) -> Table:
     if not isinstance(value, dict):
         raise ModelError(f"{where} is not a table", "See docs/batch.md")
-    table = {key.replace("-", "_"): item for key, item in value.items()}
+    table = {_FLAGS.get(key, key).replace("-", "_"): item for key, item in value.items()}
     for key in table:
         if key not in keys:
             raise ModelError(f"{where} has no key {key!r}", suggest(key, keys, f"Use {', '.join(keys)}")).about(key)
@@ -164,7 +165,7 @@ def _described(options: Table) -> str:
 def _words(key: str, value: Any) -> str:
     if key == "experiments":
         return counted(len(value) if isinstance(value, list) else value, "experiment")
-    noun = key.replace("_", " ")
+    noun = "global" if key == "globally" else key.replace("_", " ")
     if key.endswith("_derivatives") and isinstance(value, int | float | str) and "=" not in str(value):
         return degree_words(noun.replace(" derivatives", "s"), value)
     if isinstance(value, dict):

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import gc
 import json
-import math
 import os
 import queue
 import threading
@@ -27,7 +26,7 @@ from ...importers.model_json import model_from_dict
 from ...importers.source import watching
 from ...models import Model, NotAffineError, OdescopeError
 from ...models.arguments import on_command_line
-from ...models.run import Status
+from ...models.run import Run, Status
 from .job import Job
 from .journal import digest
 
@@ -66,19 +65,18 @@ class Server:
         if len(models) > 1 and job.select is None:
             return {"models": list(models)}
         options = {**job.options, "options": location.options}
-        options["time_limit"] = job.time_limit if math.isfinite(job.time_limit) else None
-        explain = bool(options.pop("explain", False))
+        questions = {key: bool(options.pop(key, False)) for key in ("explain", "globally")}
         model, settings = prepare(importers.choose(models, job.select, location.model), cast(Options, options))
         self._model = replace(model, name=job.name) if job.name else model
-        keywords = vars(settings) | {"explain": explain} | ({"experiments": None} if model.experiments else {})
+        keywords = vars(settings) | questions | ({"experiments": None} if model.experiments else {})
+        keywords["time_limit"] = job.time_limit
         return {"name": self._model.name, "keywords": keywords, "model": model_to_dict(self._model) if send else None}
 
     def _analyse(self, request: Message) -> Message:
         model = model_from_dict(request["model"]) if request["model"] else self._model
         result = api.analyze(model, **request["keywords"])
-        stopped = result.stopped or (result.explanation and result.explanation.stopped)
-        status = Status.STOPPED if stopped else Status.FINISHED
-        return {"status": status, "reason": stopped, "result": result_to_dict(result)}
+        run = Run.of(result)
+        return {"status": run.status, "reason": run.reason, "result": result_to_dict(result)}
 
 
 def _refusal(error: OdescopeError) -> Message:

@@ -23,7 +23,8 @@ _SAVE = "Explain, and write the model {}, in the format of the extension."
     *o.RUN,
     o.one("--save-fixed", "FILE", _SAVE.format("with a smallest set fixed"), type=o.FILE),
     o.one("--save-reparameterised", "FILE", _SAVE.format("in its identifiable combinations"), type=o.FILE),
-    o.one("--time-limit", "S", "Stop after S seconds with a partial result.", type=float),
+    o.one("--time-limit", "S", "Stop after S seconds with a partial result; inf for no limit.", type=float),
+    o.one("--memory-limit", "SIZE", "Likewise at this size, as in 2GB. The default is what the machine has."),
     *o.REPORT,
 )
 def analyze(model: str | None, output: list[Path], parts: list[str], standalone: bool, **given: Any) -> int:
@@ -41,14 +42,14 @@ def analyze(model: str | None, output: list[Path], parts: list[str], standalone:
     with Progress() as progress, o.naming(location.model), watching(inputs.append):
         subject = api.read(location.model, given.pop("select"))
         _check(format, parts, output, list(repairs.values()), inputs)
-        result = api.analyze(subject, progress=progress, **o.keywords(given))
+        result = api.analyze(subject, progress=progress.step, global_progress=progress.uniqueness, **o.keywords(given))
     with tolerating_closed_pipe():
         exporters.show(result, format, parts=parts, standalone=standalone)
     for path in output:
         exporters.write(result, path, inputs, parts=parts, standalone=standalone)
     for kind, path in repairs.items():
         _save(result, kind, path, inputs)
-    if stopped := result.stopped or (result.explanation and result.explanation.stopped):
+    if stopped := result.incomplete:
         tell(f"note: the result is partial: {stopped}.")
     return STOPPED if stopped else 0
 

@@ -39,6 +39,8 @@ MODEL = (
 )
 CHANGES = (
     repeatable("--measure", "[NAME=]EXPR", "An output, in place of the model's."),
+    repeatable("--also-measure", "[NAME=]EXPR", "An output, besides the model's."),
+    repeatable("--function functions", "[NAME=]EXPR", "A function of parameters and initial states to judge."),
     repeatable("--known", "NAME", "Make a known constant; takes globs."),
     repeatable("--unknown", "NAME", "Make an unknown parameter, likewise."),
     repeatable("--input inputs", "NAME", "Make a known input, likewise."),
@@ -46,6 +48,8 @@ CHANGES = (
     repeatable("--start starts", "NAME[=EXPR]", "A known initial value."),
     switch("--model-starts", "Take the file's initial values as known."),
     switch("--steady-state", "Start at a steady state."),
+    repeatable("--latex-name latex_names", "NAME=LATEX", "How to typeset a name, as in k1=k_{on}."),
+    one("--title", "TEXT", "The model's name in headings and captions."),
 )
 METHOD = (
     one("--algorithm", "fispo|orc-df", "The default is fispo."),
@@ -56,6 +60,7 @@ RUN = (
     one("--experiments", "N", "How many experiments share the parameters.", type=int),
     one("--seed", "N", "Of the random point. The default is 0.", type=int),
     one("--max-order", "K", "Stop after step K with a partial result.", type=int),
+    switch("--global globally", "Also say whether one value fits or several, and what the others are."),
     switch("--explain", "Say what is tied together, and what to fix or measure."),
 )
 FILES = (

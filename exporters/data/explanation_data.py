@@ -1,25 +1,17 @@
-"""The explanation of a result as plain data, for JSON and for spreadsheets."""
+"""The explanation of a result as columns of a spreadsheet."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import is_dataclass
-from typing import Any
+from sympy import Symbol
 
-from sympy import Expr, Symbol
-
-from ...models import Explanation, Model, Result
-from ..model_files.model_json import model_to_dict
-from ..model_files.text_notation import ModelNotation, spelt
-
-
-def explanation_to_dict(result: Result) -> dict[str, Any]:
-    return dict(_plain(result.explanation, _notation(result)))
+from ...models import Explanation, Result
+from ..model_files.text_notation import spelt
+from .result_json import notation_of
 
 
 def explanation_columns(result: Result) -> dict[str, dict[str, str | int]]:
     """Return further columns for the table of variables, each by variable."""
-    explanation, notation = result.explanation or Explanation(), _notation(result)
+    explanation, notation = result.explanation or Explanation(), notation_of(result)
     groups = {name: group for group in explanation.groups for name in group.variables}
     combinations = {
         name: "; ".join(notation(c) for c in group.combinations if Symbol(name) in c.free_symbols)
@@ -56,24 +48,3 @@ def explanation_columns(result: Result) -> dict[str, dict[str, str | int]]:
 
 def _yes(flag: bool) -> str:
     return "yes" if flag else "no"
-
-
-def _notation(result: Result) -> ModelNotation:
-    """The model's notation, extended to the names of the experiments' copies."""
-    notation, model = ModelNotation(result.equations), result.equations
-    inputs = (f"{u}_exp{i + 1}" for u in model.inputs for i in range(result.settings.experiments))
-    notation.renamed = {**notation.renamed, **{name: spelt(name) for name in (*(v.name for v in result), *inputs)}}
-    return notation
-
-
-def _plain(value: Any, notation: Callable[[Expr], str]) -> Any:
-    if isinstance(value, Model):
-        return model_to_dict(value)
-    if isinstance(value, Expr):
-        return notation(value)
-    if isinstance(value, tuple):
-        return [_plain(item, notation) for item in value]
-    if is_dataclass(value) or isinstance(value, Mapping):
-        fields = value if isinstance(value, Mapping) else vars(value)
-        return {key: _plain(item, notation) for key, item in fields.items()}
-    return value

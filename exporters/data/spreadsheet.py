@@ -2,28 +2,35 @@
 
 from __future__ import annotations
 
+import csv
+import io
 import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import fields
 from typing import Any
 
-import pandas
+from sympy import Symbol
 
-from ...models import Result, Variable, Verdict
+from ...models import Result, Uniqueness, Verdict
 from ...models.run import Run
 from ..reports.comparison import SIZES, last_order, overall, sizes, variant
 from ..reports.contents import SHEETS
 from ..reports.document import printable
 from ..reports.verdicts import assumptions, cautions
+from .result_json import notation_of
 
 Row = dict[str, Any]
+_VARIABLE = ("name", "role", "verdict", "order", "reason", "label")
 
 
 def write_csv(runs: Sequence[Run], parts: Sequence[str], single: bool) -> str:
     tables = dict(zip(SHEETS, (_variable_rows, _step_rows, _model_rows), strict=True))
     table = next((tables[part] for part in parts if part in tables), _variable_rows if single else _model_rows)
     rows = [{key: _inert(value) for key, value in row.items()} for run in runs for row in _rows(run, table, single)]
-    return str(pandas.DataFrame(rows, dtype=object).to_csv(index=False, lineterminator="\n"))
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(dict.fromkeys(key for row in rows for key in row)), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue()
 
 
 def _rows(run: Run, table: Callable[[Run], Iterator[Row]], single: bool) -> Iterator[Row]:
@@ -36,13 +43,34 @@ def _rows(run: Run, table: Callable[[Run], Iterator[Row]], single: bool) -> Iter
 
 
 def _variable_rows(run: Run) -> Iterator[Row]:
-    if run.result is None:
-        yield dict.fromkeys(field.name for field in fields(Variable)) | {"reason": run.reason, "group": None}
+    """Yield a row for each variable, and then for each function that was asked about."""
+    if (result := run.result) is None:
+        yield dict.fromkeys(_VARIABLE) | {"reason": run.reason, "group": None}
         return
-    groups = {name: number for number, group in enumerate(run.result.groups, 1) for name in group}
-    columns = {"group": groups} | _explained(run.result)
-    for variable in run.result:
-        yield vars(variable) | {title: values.get(variable.name) for title, values in columns.items()}
+    groups = {name: number for number, group in enumerate(result.groups, 1) for name in group}
+    columns = {"group": groups} | _explained(result) | _global(result)
+    for variable in result:
+        row = {key: getattr(variable, key) for key in _VARIABLE}
+        yield row | {title: values.get(variable.name) for title, values in columns.items()}
+    notation = notation_of(result)
+    for function in result.functions:
+        row = {key: getattr(function, key, None) for key in _VARIABLE} | {"role": "function"}
+        row |= {"uniqueness": function.uniqueness} if result.solutions else {}
+        yield row | {"expression": notation(function.expression)}
+
+
+def _global(result: Result) -> dict[str, Any]:
+    if (solutions := result.solutions) is None:
+        return {}
+    notation, changed = notation_of(result), {name for each in solutions.maps for name in each.values}
+    return {
+        "uniqueness": {variable.name: variable.uniqueness for variable in result},
+        "uniqueness_reason": solutions.reasons,
+        "other_solutions": {
+            name: "; ".join(notation(each.values.get(name, Symbol(name))) for each in solutions.maps)
+            for name in changed
+        },
+    }
 
 
 def _explained(result: Result) -> dict[str, Any]:
@@ -70,7 +98,21 @@ def _model_rows(run: Run) -> Iterator[Row]:
         "undetermined": result and ", ".join(result.names(Verdict.UNDETERMINED)),
         "reason": run.reason,
         "source": run.source,
+        **(_answers(result) if result else {}),
     }
+
+
+def _answers(result: Result) -> Row:
+    """Return the columns for the questions that are asked only on request."""
+    row: Row = {}
+    if result.solutions is not None:
+        row["solutions"] = result.solutions.count
+        row["only_local"] = ", ".join(result.names(Uniqueness.LOCAL))
+        row["uniqueness_undetermined"] = ", ".join(result.names(Uniqueness.UNDETERMINED))
+    if result.functions:
+        verdicts = (f"{f.name}: {f.verdict}" + f" ({f.uniqueness})" * bool(f.uniqueness) for f in result.functions)
+        row["functions"] = "; ".join(verdicts)
+    return row
 
 
 def _inert(value: Any) -> Any:

@@ -9,12 +9,16 @@ import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
+from threading import Event
 from typing import Any, TypedDict
 
 from ...models import Algorithm, Experiment, Model, Settings, UsageError, limits
-from ...models.arguments import option
+from ...models.arguments import option, pairs
+from ...models.budget import Budget
 from ...models.edit import with_notes, with_outputs, with_starts
+from ...models.memory import memory_size
 from . import values
+from .additions import with_functions, with_latex, with_more_outputs
 from .experiments import known_starts, steady_state, with_experiments
 from .roles import change_roles
 from .values import Parse, about
@@ -27,6 +31,10 @@ class Options(TypedDict, total=False):
 
     algorithm: str | None
     measure: Any
+    also_measure: Any
+    functions: Any
+    latex_names: Any
+    title: str | None
     known: Any
     unknown: Any
     inputs: Any
@@ -49,7 +57,28 @@ def apply_options(model: Model, given: Options, parse: Parse, apply_file: ApplyF
     model, settings = _with_options_file(_with_roles(_with_model_starts(model, given), given), apply_file, given)
     model = _with_starts(_with_outputs(model, parse, given), parse, given)
     model, settings = _with_degrees(model, settings, given)
-    return _with_experiments(model, parse, _with_limits(settings, given), given)
+    model, settings = _with_experiments(model, parse, _with_limits(settings, given), given)
+    for key, change in (
+        ("also_measure", with_more_outputs),
+        ("functions", with_functions),
+        ("latex_names", with_latex),
+    ):
+        if pairs(given.get(key)):
+            with about(option(key)):
+                model = change(model, parse, given.get(key))
+    return replace(model, title=str(title)) if (title := given.get("title")) else model, settings
+
+
+def budget_for(time_limit: Any, memory_limit: Any, cancel: Event | None) -> Budget:
+    """Check the limits and start the clock. A memory limit is a number of bytes, or a size such as 500MB."""
+    with about(option("time_limit")):
+        seconds = time_limit if time_limit == math.inf else values.seconds(time_limit)
+    with about(option("memory_limit")):
+        if memory_limit is not None:
+            memory_limit = (
+                memory_size(memory_limit) if isinstance(memory_limit, str) else values.whole(memory_limit, 2**20)
+            )
+    return Budget(seconds, cancel or Event(), memory_limit=memory_limit)
 
 
 def _with_options_file(model: Model, apply_file: ApplyFile, given: Options) -> tuple[Model, Settings]:
@@ -75,7 +104,7 @@ def _with_model_starts(model: Model, given: Options) -> Model:
 
 
 def _with_roles(model: Model, given: Options) -> Model:
-    formulas = [given.get("measure"), given.get("starts"), given.get("experiments"), given.get("steady_state")]
+    formulas = [given.get(key) for key in ("measure", "also_measure", "starts", "experiments", "steady_state")]
     return change_roles(model, given, values.mentioned(formulas))
 
 

@@ -115,12 +115,12 @@ def _symbol(model: Model, parse: Parse, text: str) -> str | None:
     return name
 
 
-def outputs(model: Model, parse: Parse, measure: Any) -> dict[str, Expr]:
-    """Return the outputs that `measure` names."""
+def outputs(model: Model, parse: Parse, measure: Any, taken: Collection[str] = ()) -> dict[str, Expr]:
+    """Return the outputs that `measure` names. Those without a name get one that is not `taken`."""
     found: list[tuple[str | None, Expr]] = []
     for name, value in pairs(measure):
         found += _measured(model, parse, value) if name is None else [(name, expression(model, parse, value))]
-    return named_outputs(found, model.names)
+    return named_outputs(found, [*model.names, *taken])
 
 
 def _measured(model: Model, parse: Parse, value: Any) -> list[tuple[str | None, Expr]]:
@@ -131,7 +131,7 @@ def _measured(model: Model, parse: Parse, value: Any) -> list[tuple[str | None, 
         return [(text, model.outputs[text])]
     if name := _symbol(model, parse, text):
         return [(name, Symbol(name))]
-    if len(parts := _between_commas(value)) > 1:
+    if len(parts := between_commas(value)) > 1:
         return [output for part in parts for output in _measured(model, parse, part)]
     if re.fullmatch(r"\*[^()=]*|[^()=]*\*|[^()=]*[?\[][^()=]*", text):  # a pattern that cannot be an expression
         return [(name, Symbol(name)) for name in select(model, text, model.states, "a state")]
@@ -139,7 +139,7 @@ def _measured(model: Model, parse: Parse, value: Any) -> list[tuple[str | None, 
     return [(name, expression(model, parse, formula))]
 
 
-def _between_commas(text: str) -> list[str]:
+def between_commas(text: str) -> list[str]:
     """Split at the commas that are outside parentheses and quotes, and cannot be decimal commas."""
     depth, cuts = 0, [-1]
     for match in re.finditer(rf"{QUOTED}|[()]|,(?![0-9])", text):

@@ -65,7 +65,7 @@ def test_ctrl_c_gives_a_partial_result(cli, monkeypatch):
         if step.order == 1:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(progress.Progress, "__call__", interrupt)
+    monkeypatch.setattr(progress.Progress, "step", interrupt)
     status, out, _ = cli("analyze", "c2m", "--format", "json")
     assert status == 3 and "undetermined" in out
 
@@ -182,7 +182,7 @@ def test_progress_shows_the_rank_on_long_runs_only(monkeypatch, terminal):
     monkeypatch.setattr(progress, "_BAR_AFTER", 0)
     monkeypatch.setattr(progress, "_LINE_EVERY", 0.01)
     with progress.Progress() as report:
-        report(Step(order=2, rank=3, observable=1, seconds=0, rows=3), 9)
+        report.step(Step(order=2, rank=3, observable=1, seconds=0, rows=3), 9)
         deadline = time.monotonic() + 30
         while "rank 3" not in stream.getvalue() and time.monotonic() < deadline:
             time.sleep(0.02)
