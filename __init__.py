@@ -10,12 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .api import analyze, build, edit, example, explain, parse, read, write
-    from .models import Model, ModelError, OdescopeError, Result, Role, Uniqueness, UsageError, Verdict
+    from .models import Model, ModelError, ModelWarning, OdescopeError, Result, Role, Uniqueness, UsageError, Verdict
 
 __version__ = "0.2.0"
 __all__ = [
     "Model",
     "ModelError",
+    "ModelWarning",
     "OdescopeError",
     "Result",
     "Role",

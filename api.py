@@ -13,22 +13,25 @@ from sympy import Expr
 
 from . import importers
 from .importers.examples import example
-from .importers.locate import locate
+from .importers.locate import Location, locate
 from .importers.python import build, in_model
 from .importers.text import parse_model
 from .models import Model, Result, Settings, Step, UsageError
 from .models.arguments import option
 from .models.budget import Budget
+from .models.reasons import Clause, Stop
 from .models.solutions import GlobalProgress
-from .pipeline.options import Options, apply_options, budget_for
+from .pipeline.options import Options, apply_options, budget_for, general_settings
 
 __all__ = ["analyze", "build", "edit", "example", "explain", "parse", "read", "write"]
 
+_READING = 3.0  # seconds that reading may take under any time limit, so that a partial result can name the variables
+
 
 def read(path: str | os.PathLike[str], select: str | None = None) -> Model:
-    """Return the model in a file: text, MATLAB (.m, .mat), SBML, PEtab or model JSON, as its content shows.
+    """Return the model in a file: in whichever format its content shows.
 
-    `select` names one of the models, where a script saves several.
+    `select` names one of the models, where a file holds several.
     """
     return importers.read(path, select)
 
@@ -41,6 +44,21 @@ def parse(text: str, name: str = "model") -> Model:
 def prepare(model: Model, options: Options) -> tuple[Model, Settings]:
     """Return the model and the settings that the options amount to."""
     return apply_options(model, options, in_model, _apply_options_file)
+
+
+def prepare_read(model: Model, location: Location, options: Options) -> tuple[Model, Settings]:
+    """Apply the options to a model that was just read, and issue the warnings that they do not settle."""
+    try:
+        model, settings = prepare(model, options | {"options": location.options})
+    finally:
+        importers.warned(model, location.model)
+    return model, settings
+
+
+def load(location: Location, select: str | None, options: Options) -> tuple[Model, Settings]:
+    """Return the model in a file, with the options applied."""
+    model = importers.choose(importers.read_all(location.model), select, location.model)
+    return prepare_read(model, location, options)
 
 
 def _apply_options_file(path: Path, model: Model) -> tuple[Model, Settings]:
@@ -91,14 +109,28 @@ def analyze(
     from .pipeline.analyze import analyze
 
     budget = budget_for(options.get("time_limit"), memory_limit, cancel)
-    if not isinstance(model, Model):
-        location = locate(model, options.get("options"))
-        model, options["options"] = read(location.model, select), location.options
-    model, settings = prepare(model, options)
+    source = model if isinstance(model, Model) else locate(model, options.get("options"))
+    with budget.at_least(_READING).guard() as reading:
+        model, settings = prepare(source, options) if isinstance(source, Model) else load(source, select, options)
+    if reading.why:
+        return _unread(source.name if isinstance(source, Model) else select or source.model.stem, reading.why, options)
+    assert isinstance(model, Model)
     if not model.outputs and not any(each.outputs or each.final_outputs for each in model.experiments):
         remedy = f"Say what is measured, as in {option('measure', next(iter(model.names), 'x'))}"
         raise UsageError(f"the model {model.name!r} has no outputs", remedy)
     return _deepened(analyze(model, settings, budget, progress), budget, explain, globally, global_progress)
+
+
+def _unread(name: str, why: Clause, options: Options) -> Result:
+    """Return the result, without variables, of a run that ended before it had its model."""
+    if Stop.INTERRUPTED.is_in(why):
+        raise KeyboardInterrupt
+    if Stop.OUT_OF_MEMORY.is_in(why):
+        raise MemoryError
+    settings = general_settings(options)
+    why = Stop.TIME_LIMIT(settings.time_limit) if Stop.TIME_LIMIT.is_in(why) else why
+    nothing: dict[str, Any] = {"assumptions": (), "deficiency": 0, "variables": (), "steps": ()}
+    return Result(equations=Model(name=name, rates={}), settings=settings, stopped=Stop.UNREAD().after(why), **nothing)
 
 
 def explain(subject: Result | Model | str | os.PathLike[str], *, cancel: Event | None = None, **options: Any) -> Result:

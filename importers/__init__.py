@@ -6,7 +6,7 @@ import os
 import warnings
 from pathlib import Path
 
-from ..models import Model, ModelError, UsageError
+from ..models import Model, ModelError, ModelWarning, UsageError
 from ..models.arguments import option
 from ..models.errors import suggest
 from .formats import format_of
@@ -15,18 +15,18 @@ from .source import read_bytes
 
 def read(path: str | os.PathLike[str], select: str | None = None) -> Model:
     """Return the model in a file. `select` names one, where the file holds several."""
-    return choose(read_all(path), select, path)
+    return warned(choose(read_all(path), select, path), path)
 
 
-def choose(models: dict[str, Model], select: str | None, path: str | os.PathLike[str]) -> Model:
-    """Return the selected one of a file's models, or its only one, and issue its warnings."""
-    model = _selected(models, select, path)
+def warned(model: Model, path: str | os.PathLike[str] | None = None) -> Model:
+    """Issue a model's warnings, and return it."""
     for doubt in model.warnings:
-        warnings.warn(doubt.message, stacklevel=2)
+        warnings.warn(ModelWarning(doubt.message, path and Path(path), doubt.line), stacklevel=4)
     return model
 
 
-def _selected(models: dict[str, Model], select: str | None, path: str | os.PathLike[str]) -> Model:
+def choose(models: dict[str, Model], select: str | None, path: str | os.PathLike[str]) -> Model:
+    """Return the selected one of a file's models, or its only one."""
     listed = f"Choose one with {option('select')}: {', '.join(models)}"
     if select is None:
         if len(models) > 1:

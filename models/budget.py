@@ -8,7 +8,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from threading import Event
 from types import FrameType
 
@@ -55,6 +55,9 @@ class Budget:
     @property
     def seconds_left(self) -> float:
         return math.inf if self.time_limit is None else self.time_limit - self.elapsed
+
+    def at_least(self, seconds: float) -> Budget:
+        return self if self.time_limit is None else replace(self, time_limit=max(self.time_limit, seconds))
 
     def check(self) -> None:
         """Raise StoppedError if the run was cancelled or is out of time."""

@@ -47,6 +47,17 @@ class UsageError(OdescopeError):
     """An option that makes no sense, by itself or for this model."""
 
 
+class ModelWarning(UserWarning):
+    """Something in a file is probably a slip. The model keeps it among its `warnings`, and every report repeats it."""
+
+    def __init__(self, message: str, path: Path | str | None = None, line: int | None = None) -> None:
+        super().__init__(message, path, line)
+        self.message, self.path, self.line = message, path, line
+
+    def __str__(self) -> str:
+        return f"{self.path}{f':{self.line}' * bool(self.line)}: {self.message}" if self.path else self.message
+
+
 def suggest(name: str, candidates: Iterable[str], otherwise: str) -> str:
     """Return a remedy for a misspelt name: the nearest candidates, or `otherwise` if none is near."""
     from difflib import SequenceMatcher, get_close_matches

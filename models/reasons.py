@@ -41,6 +41,7 @@ class Stop(Wording):
     CANCELLED = "the analysis was cancelled"
     MEMORY_LIMIT = "the memory limit of {} MB was reached"
     OUT_OF_MEMORY = "the machine ran out of memory"
+    UNREAD = "the model had not yet been read"
     LONG_DELAY = "an effect is delayed beyond order {}"
     LIE_TOO_LARGE = "ORC-DF's Lie derivatives grew too large after stage {}"
     STAGE_LIMIT = (
@@ -83,11 +84,12 @@ class Doubt(str):
     PREFIX = "Warning: "
     message: str  # a whole sentence
     line: int | None
+    about: str | None  # a symbol or output whose role was guessed: an option that gives it one ends the doubt
 
     @classmethod
-    def of(cls, message: str, line: int | None = None) -> Doubt:
+    def of(cls, message: str, line: int | None = None, about: str | None = None) -> Doubt:
         doubt = cls(cls.PREFIX + message)
-        doubt.message, doubt.line = message, line
+        doubt.message, doubt.line, doubt.about = message, line, about
         return doubt
 
 

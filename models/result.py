@@ -108,6 +108,11 @@ class Result:
         """What cut short the analysis, its explanation or its global step, as a clause; None if nothing did."""
         return next((part.stopped for part in (self, self.explanation, self.solutions) if part and part.stopped), None)
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What is probably a slip in the model's file, and would make the verdicts those of another model."""
+        return tuple(doubt.message for doubt in self.equations.warnings)
+
     def __getitem__(self, name: str) -> Variable:
         for variable in self.variables:
             if variable.name == name:

@@ -26,11 +26,13 @@ from ...importers.model_json import model_from_dict
 from ...importers.source import watching
 from ...models import Model, NotAffineError, OdescopeError
 from ...models.arguments import on_command_line
+from ...models.reasons import Stop
 from ...models.run import Run, Status
 from .job import Job
 from .journal import digest
 
 Message = dict[str, Any]
+_MARGIN = 0.9  # of the memory limit: there the analysis stops with what it has, before its process would be ended
 
 
 class Server:
@@ -69,14 +71,15 @@ class Server:
         model, settings = prepare(importers.choose(models, job.select, location.model), cast(Options, options))
         self._model = replace(model, name=job.name) if job.name else model
         keywords = vars(settings) | questions | ({"experiments": None} if model.experiments else {})
-        keywords["time_limit"] = job.time_limit
+        keywords |= {"time_limit": job.time_limit, "memory_limit": max(int(_MARGIN * job.memory_limit), 2**20)}
         return {"name": self._model.name, "keywords": keywords, "model": model_to_dict(self._model) if send else None}
 
     def _analyse(self, request: Message) -> Message:
         model = model_from_dict(request["model"]) if request["model"] else self._model
         result = api.analyze(model, **request["keywords"])
         run = Run.of(result)
-        return {"status": run.status, "reason": run.reason, "result": result_to_dict(result)}
+        status = Status.MEMORY_LIMIT if Stop.MEMORY_LIMIT.is_in(run.reason) else run.status
+        return {"status": status, "reason": run.reason, "result": result_to_dict(result)}
 
 
 def _refusal(error: OdescopeError) -> Message:

@@ -10,14 +10,12 @@ from .messages import INTERRUPTED
 
 def main() -> None:
     """Run the command that the arguments name, and exit with its status."""
-    gc.disable()  # importing SymPy makes many objects and no garbage
+    gc.set_threshold(400_000, 20, 100)  # importing SymPy makes many objects and no garbage
     try:
         from .app import run
+
+        status = run(sys.argv[1:])
     except KeyboardInterrupt:
-        sys.exit(INTERRUPTED)
-    gc.freeze()
-    gc.set_threshold(100_000, 20, 100)
-    gc.enable()
-    status = run(sys.argv[1:])
+        status = INTERRUPTED
     gc.freeze()  # spares the collections at exit
     sys.exit(status)

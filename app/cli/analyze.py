@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ... import api, exporters
+from ...exporters.files import check_target
 from ...importers.locate import locate
 from ...importers.source import watching
 from ...models import Result, UsageError
@@ -30,19 +31,25 @@ _SAVE = "Explain, and write the model {}, in the format of the extension."
 def analyze(model: str | None, output: list[Path], parts: list[str], standalone: bool, **given: Any) -> int:
     """Say which parameters, states and unknown inputs can be determined.
 
-    MODEL is a text, MATLAB, SBML, PEtab or JSON file, or an example: c2m, bolie, 2dof, hiv-known, hiv-unknown,
-    ts-known, ts-unknown, jak-stat.
+    MODEL is a file (text, SBML, PEtab, MATLAB, or a script for another identifiability tool) or an example: c2m,
+    bolie, 2dof, hiv-known, hiv-unknown, ts-known, ts-unknown, jak-stat.
 
     The exit status is 0 whatever the verdict, 2 for bad input, and 3 for a partial result.
     """
     location, format = locate(model, given["options"]), given.pop("format") or "text"
     repairs = {kind: path for kind in ("fixed", "reparameterised") if (path := given.pop(f"save_{kind}"))}
-    inputs = location.files
+    inputs, targets = location.files, [*output, *repairs.values()]
     given |= {"options": location.options, "explain": given["explain"] or bool(repairs)}
-    with Progress() as progress, o.naming(location.model), watching(inputs.append):
-        subject = api.read(location.model, given.pop("select"))
-        _check(format, parts, output, list(repairs.values()), inputs)
-        result = api.analyze(subject, progress=progress.step, global_progress=progress.uniqueness, **o.keywords(given))
+    _check(format, parts, output, list(repairs.values()), inputs)
+
+    def protect(file: Path) -> None:
+        inputs.append(file)
+        for target in targets:
+            check_target(target, [file])
+
+    with Progress() as progress, o.naming(location.model), watching(protect):
+        keywords = o.keywords(given)
+        result = api.analyze(location.model, progress=progress.step, global_progress=progress.uniqueness, **keywords)
     with tolerating_closed_pipe():
         exporters.show(result, format, parts=parts, standalone=standalone)
     for path in output:

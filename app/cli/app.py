@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import io
 import os
-import sys
 import warnings
 from collections.abc import Sequence
 from contextvars import copy_context
@@ -13,11 +11,15 @@ from importlib import import_module
 import click
 
 from ... import __version__
-from ...models import OdescopeError
-from ...models.arguments import on_command_line
-from .messages import BAD_INPUT, INTERRUPTED, tell
+from .messages import BAD_INPUT, INTERRUPTED, set_up_streams, tell
 
-_COMMANDS = ("analyze", "show", "convert", "batch", "report")  # each in the module of its name
+_COMMANDS = {  # each in the module of its name, which loads SymPy and so is not imported for the list
+    "analyze": "Say which parameters, states and unknown inputs can be determined.",
+    "show": "Print a model as it was understood.",
+    "convert": "Write a model in another format.",
+    "batch": "Analyse many models, and make one table.",
+    "report": "Make tables and figures from saved results.",
+}
 
 
 class _Commands(click.Group):
@@ -26,9 +28,18 @@ class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
 
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
+
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         name = "analyze" if cmd_name == "analyse" else cmd_name
-        return getattr(import_module(f".{name}", __package__), name) if name in _COMMANDS else None
+        if name not in _COMMANDS:
+            return None
+        from ...models.arguments import on_command_line
+
+        on_command_line.set(True)
+        return getattr(import_module(f".{name}", __package__), name)
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -46,12 +57,9 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def _run(arguments: Sequence[str]) -> int:
-    on_command_line.set(True)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    set_up_streams()
     with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_: tell(f"note: {message}")
+        warnings.showwarning = lambda message, *_: _warn(message)
         try:
             return int(_odescope.main(list(arguments), "odescope", standalone_mode=False) or 0)
         except click.Abort:
@@ -59,12 +67,21 @@ def _run(arguments: Sequence[str]) -> int:
             return INTERRUPTED
         except click.ClickException as error:
             error.show()
-        except (OdescopeError, RecursionError, MemoryError, OSError) as error:
+        except Exception as error:
             tell(f"error: {_message(error)}")
     return BAD_INPUT
 
 
+def _warn(warning: Warning | str) -> None:
+    from ...models import ModelWarning
+
+    tell(f"{'warning' if isinstance(warning, ModelWarning) else 'note'}: {warning}")
+
+
 def _message(error: Exception) -> str:
+    """Return what to tell the user, or raise the error again if it is a fault of odescope's."""
+    from ...models import OdescopeError
+
     match error:
         case RecursionError():
             return "the model is nested too deeply. Split long expressions into definitions."
@@ -72,4 +89,6 @@ def _message(error: Exception) -> str:
             return "there is not enough memory. Try fewer experiments, more outputs or a part of the model."
         case OSError(filename=str() | bytes() as name):
             return f"{os.fsdecode(name)}: {error.strerror}."
-    return str(error)
+        case OSError() | OdescopeError():
+            return str(error)
+    raise error

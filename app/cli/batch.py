@@ -23,6 +23,7 @@ from . import options as o
 from .messages import BAD_INPUT, STOPPED, tell, tolerating_closed_pipe
 
 _LINE_EVERY = 10.0  # seconds, where standard error is a file or a pipe
+_WARNINGS = 20  # that are printed
 
 
 @o.command(
@@ -55,6 +56,7 @@ def batch(paths: list[str], output: list[Path], parts: list[str], standalone: bo
     with tolerating_closed_pipe():
         exporters.show(runs, format, parts=parts, standalone=standalone)
     written = [_write(report, runs, work) for report in (reports if complete else reports[: len(output)])]
+    _warn(runs)
     tell(_tally(runs))
     if not complete:
         tell("note: interrupted." + " Run the same command again to resume." * bool(work.journal))
@@ -71,6 +73,14 @@ def _write(report: Report, runs: list[Run], work: Batch) -> bool:
         return False
     tell(f"wrote {report.path}")
     return True
+
+
+def _warn(runs: list[Run]) -> None:
+    doubts = list(dict.fromkeys((run.model, each) for run in runs if run.result for each in run.result.warnings))
+    for model, message in doubts[:_WARNINGS]:
+        tell(f"warning: {model}: {message}")
+    if len(doubts) > _WARNINGS:
+        tell(f"warning: {len(doubts) - _WARNINGS} more are in the CSV and JSON results.")
 
 
 def _tally(runs: list[Run]) -> str:

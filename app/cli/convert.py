@@ -21,8 +21,7 @@ def convert(model: str | None, output: list[Path], format: str | None, standalon
         raise UsageError("no output is named", "Add -o FILE, or --format NAME for standard output")
     inputs = location.files
     with o.naming(location.model), watching(inputs.append):
-        subject = api.read(location.model, given.pop("select"))
-        subject, settings = api.prepare(subject, o.keywords(given | {"options": location.options}))
+        subject, settings = api.load(location, given.pop("select"), o.keywords(given))
         for path in output:
             exporters.check(path, inputs, model=True)
         if format is not None:

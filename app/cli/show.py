@@ -41,7 +41,7 @@ def show(model: str | None, lie: int | None, output: list[Path], standalone: boo
         return
     with o.naming(location.model):
         chosen = importers.choose(models, select, location.model)
-        subject, settings = api.prepare(chosen, o.keywords(given | {"options": location.options}))
+        subject, settings = api.prepare_read(chosen, location, o.keywords(given))
         derivatives = [] if lie is None else api.lie_derivatives(subject, lie, settings)
         with tolerating_closed_pipe():
             if format == "text":

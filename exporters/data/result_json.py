@@ -23,6 +23,7 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         "model": result.model,
         "algorithm": result.algorithm.value,
         "settings": dict(vars(result.settings)),
+        "warnings": list(result.warnings),
         "assumptions": list(result.assumptions),
         "timeline": list(result.timeline),
         "deficiency": result.deficiency,

@@ -103,12 +103,14 @@ def _model_rows(run: Run) -> Iterator[Row]:
 
 
 def _answers(result: Result) -> Row:
-    """Return the columns for the questions that are asked only on request."""
+    """Return the columns that only some results have."""
     row: Row = {}
     if result.solutions is not None:
         row["solutions"] = result.solutions.count
         row["only_local"] = ", ".join(result.names(Uniqueness.LOCAL))
         row["uniqueness_undetermined"] = ", ".join(result.names(Uniqueness.UNDETERMINED))
+    if result.warnings:
+        row["warnings"] = " ".join(result.warnings)
     if result.functions:
         verdicts = (f"{f.name}: {f.verdict}" + f" ({f.uniqueness})" * bool(f.uniqueness) for f in result.functions)
         row["functions"] = "; ".join(verdicts)

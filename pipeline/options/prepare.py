@@ -20,7 +20,7 @@ from ...models.memory import memory_size
 from . import values
 from .additions import with_functions, with_latex, with_more_outputs
 from .experiments import known_starts, steady_state, with_experiments
-from .roles import change_roles
+from .roles import change_roles, settled
 from .values import Parse, about
 
 ApplyFile = Callable[[Path, Model], tuple[Model, Settings]]
@@ -111,7 +111,7 @@ def _with_roles(model: Model, given: Options) -> Model:
 def _with_outputs(model: Model, parse: Parse, given: Options) -> Model:
     with about(option("measure")):
         outputs = values.outputs(model, parse, given.get("measure"))
-        return with_outputs(model, outputs) if outputs else model
+        return with_outputs(settled(model, model.outputs), outputs) if outputs else model
 
 
 def _with_starts(model: Model, parse: Parse, given: Options) -> Model:
@@ -142,6 +142,11 @@ def _with_degrees(model: Model, settings: Settings, given: Options) -> tuple[Mod
 
 def _finite(degrees: Mapping[str, float], inputs: tuple[str, ...]) -> dict[str, int]:
     return {name: int(degrees[name]) for name in inputs if degrees.get(name, math.inf) < math.inf}
+
+
+def general_settings(given: Options) -> Settings:
+    """Return the settings that do not depend on the model."""
+    return _with_limits(Settings(), given)
 
 
 def _with_limits(settings: Settings, given: Options) -> Settings:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from ...models import Model, UsageError
@@ -25,11 +26,18 @@ def change_roles(model: Model, given: Mapping[str, Any], new_names: Collection[s
                 for name, breadth in _claimed(model, name_of(text), role, new_names):
                     claims.setdefault(name, []).append((breadth, role))
     roles = {name: _narrowest(name, its) for name, its in claims.items()}
+    model = settled(model, [name for name, its in claims.items() if min(its)[0] == 0])
     states = [name for name, role in roles.items() if role == "parameters" and name in model.rates]
     if states:
         model = with_starts(model, {}, unknown=states)
     roles = {name: role for name, role in roles.items() if name not in states}
     return with_roles(model, roles) if roles else model
+
+
+def settled(model: Model, names: Collection[str]) -> Model:
+    """Drop the warnings about a guessed role of these names, now that the user has given it."""
+    dropped = [doubt for doubt in model.warnings if doubt.about in names]
+    return replace(model, notes=tuple(note for note in model.notes if note not in dropped)) if dropped else model
 
 
 def _claimed(model: Model, text: str, role: str, new_names: Collection[str]) -> Iterator[tuple[str, int]]:

@@ -116,7 +116,7 @@ def test_no_traceback_when_resources_run_out(cli, monkeypatch, fault, status):
     def fail(*arguments):
         raise fault
 
-    monkeypatch.setattr(odescope.importers, "read", fail)
+    monkeypatch.setattr(odescope.importers, "read_all", fail)
     assert cli("analyze", "pk.txt")[:2] == (status, "")
 
 
@@ -151,7 +151,9 @@ def test_convert_applies_roles_and_tells_what_it_changes(cli):
 
 def test_doubts_about_a_file_are_told(cli):
     Path("e.txt").write_text("x' = e^x")
-    assert "exp(...)" in cli("show", "e.txt")[2]
+    for command in ("show", "analyze --measure x", "convert -o e.json"):
+        (line,) = (line for line in cli(*command.split(), "e.txt")[2].splitlines() if "exp(...)" in line)
+        assert line.startswith("warning: e.txt:")
 
 
 def test_an_ascii_console_and_no_heavy_import(cli):
