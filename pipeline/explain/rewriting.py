@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import random
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -15,12 +16,11 @@ from ...models.dependencies import names_behind
 from ...models.expressions import names_in, substitute
 from ...models.notation import to_text
 from ...models.numeric import Evaluator
-from ..local.symbolic import DIGITS, derivative, evaluate
+from ..local.symbolic import DIGITS, TooLargeError, derivative, evaluate, written_size
 from .allowance import Trials
 from .conditions import copies, has_switches
 from .fixing import not_observable
-from .simplifying import simplified
-from .substitution import Substitution, substitution
+from .substitution import Substitution, normalised, rewritten, substitution
 
 
 class NotRewrittenError(Exception):
@@ -44,33 +44,60 @@ def reparameterised(model: Model, result: Result, groups: Sequence[Group], trial
     """
     if not all(group.complete for group in groups):
         raise NotRewrittenError("the list of combinations is not complete")
-    change = _change(model, result, groups)
+    candidates, failures = [], []
+    for change in _changes(model, result, groups):
+        try:
+            candidates.append((_checked(model, change, result.settings), change))
+        except NotRewrittenError as failure:
+            failures.append(failure)
+    if not candidates:
+        unsolved = NotRewrittenError("the combinations could not be solved for the variables that they replace")
+        raise next(iter(failures), unsolved)
+    (new, settings), change = min(candidates, key=lambda candidate: _length(candidate[0][0], candidate[1]))
+    return Repair(model=new, remaining=not_observable(trials(new, settings)), meanings=change.meanings)
+
+
+def _changes(model: Model, result: Result, groups: Sequence[Group]) -> Iterator[Substitution]:
+    """Yield changes to the first experiment's combinations, as they are and normalised.
+
+    What is set to a number is first what is to be fixed, and then the parameters that the fewest scalings move.
+    """
+    first, *later = copies(result)
+    back = {Symbol(copied): Symbol(name) for name, copied in first.names.items()}
+    elsewhere = {Symbol(copied) for copy in later for copied in copy.names.values()}
+    combinations = [substitute(c, back) for g in groups for c in g.combinations if elsewhere.isdisjoint(c.free_symbols)]
+    hidden = result.names(Verdict.UNOBSERVABLE)
+    moved = Counter(name for group in groups for scaling in group.scalings for name in scaling)
+    fix = [name for group in groups for name in group.fix]
+    least_moved = sorted((name for name in hidden if name in model.parameters and moved[name]), key=moved.__getitem__)
+    for preferred in (fix, least_moved) if least_moved else (fix,):
+        ordered = dict.fromkeys(map(Symbol, (*preferred, *fix, *hidden)))
+        if change := substitution(model, [back.get(z, z).name for z in ordered if z not in elsewhere], combinations):
+            yield from (change, normalised(model, change))
+
+
+def _checked(model: Model, change: Substitution, settings: Settings) -> tuple[Model, Settings]:
+    """Return the model after a change of variables, and the settings for it, if it has the same outputs."""
     field = {Symbol(x): rate for x, rate in model.rates.items()}
     rates = {**model.rates, **{name: derivative(meaning, field) for name, meaning in change.meanings.items()}}
     starts = _starts(model, change)
     try:
-        new = _rewritten(model, change, rates, starts, single=result.settings.experiments == 1)
+        new = _rewritten(model, change, rates, starts, single=settings.experiments == 1)
         same = _same_outputs(model, new, change.meanings, rates, starts)
     except (ModelError, ZeroDivisionError):
         same = False
     if not same:
         raise NotRewrittenError("its equations or its starts do not close in them")
-    remaining = not_observable(trials(new, _settings(result.settings, model, change)))
-    return Repair(model=new, remaining=remaining, meanings=change.meanings)
+    return new, _settings(settings, model, change)
 
 
-def _change(model: Model, result: Result, groups: Sequence[Group]) -> Substitution:
-    """Take the first experiment's combinations, and keep the variables that are to be fixed for last."""
-    first, *later = copies(result)
-    back = {Symbol(copied): Symbol(name) for name, copied in first.names.items()}
-    elsewhere = {Symbol(copied) for copy in later for copied in copy.names.values()}
-    combinations = [substitute(c, back) for g in groups for c in g.combinations if elsewhere.isdisjoint(c.free_symbols)]
-    fix = [name for group in groups for name in group.fix]
-    ordered = dict.fromkeys(map(Symbol, (*fix, *result.names(Verdict.UNOBSERVABLE))))
-    change = substitution(model, [back.get(z, z).name for z in ordered if z not in elsewhere], combinations)
-    if change is None:
-        raise NotRewrittenError("the combinations could not be solved for the variables that they replace")
-    return change
+def _length(model: Model, change: Substitution) -> float:
+    """Measure how much there is to read. The equations matter more than the meanings of the new names."""
+    equations = (*model.rates.values(), *model.definitions.values(), *model.outputs.values(), *model.starts.values())
+    try:
+        return sum(map(written_size, equations)) + sum(map(written_size, change.meanings.values())) / 2
+    except TooLargeError:
+        return math.inf
 
 
 def _starts(model: Model, change: Substitution) -> dict[str, Expr]:
@@ -89,8 +116,7 @@ def _rewritten(
     model: Model, change: Substitution, rates: Mapping[str, Expr], starts: Mapping[str, Expr], single: bool
 ) -> Model:
     def new(expression: Expr) -> Expr:
-        changed = substitute(expression, change.solutions)
-        return expression if changed == expression else simplified(changed)
+        return rewritten(expression, change.solutions)
 
     def kept(names: Sequence[str], added: Sequence[str]) -> tuple[str, ...]:
         """Put each new name in the place of the one that it replaces, or else last."""
@@ -105,7 +131,7 @@ def _rewritten(
     evaluator = Evaluator(model.nominal, {})
     nominal = {name: value for name, meaning in change.meanings.items() if math.isfinite(value := evaluator(meaning))}
     labels = {name: to_text(meaning) for name, meaning in change.meanings.items()}
-    rewritten = replace(
+    changed = replace(
         model,
         name=f"{model.name}-reparameterised",
         rates={x: new(rates[x]) for x in kept(model.states, states)},
@@ -119,7 +145,7 @@ def _rewritten(
         labels={name: label for name, label in model.labels.items() if name not in gone} | labels,
         notes=(*model.notes, *_notes(model, change.meanings)),
     )
-    return _without_idle_definitions(rewritten)
+    return _without_idle_definitions(changed)
 
 
 def _notes(model: Model, meanings: Mapping[str, Expr]) -> Iterator[str]:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from flint import fmpz_mpoly, fmpz_mpoly_ctx
-from sympy import Add, Expr, Integer, Mul
+from sympy import Add, Expr, Integer, Mul, S, log
 
-from ...models.expressions import walk
+from ...models.expressions import power, walk
 from ..local.symbolic import TooLargeError, tidy, written_size
 
 _SIZE, _GENERATORS, _PRODUCT_TERMS, _POWER = 3_000, 40, 20_000, 12
@@ -22,6 +22,36 @@ def simplified(expression: Expr) -> Expr:
         return min(tidy(expression), tidy(_factored(expression)), key=written_size)
     except TooLargeError:
         return expression
+
+
+def with_powers_merged(expression: Expr) -> Expr:
+    """Return the expression with (z^(1/s))^s as z, and z^a*z^b as one power.
+
+    A power whose exponent is no integer is real only for a positive base, so this changes no value.
+    """
+    merged: dict[Expr, Expr] = {}
+    for node in walk([expression]):
+        arguments = tuple(merged[argument] for argument in node.args)
+        merged[node] = _merged(node if arguments == node.args else node.func(*arguments))
+    return merged[expression]
+
+
+def _is_root(node: Expr) -> bool:
+    return bool(node.is_Pow and not node.exp.is_Integer)
+
+
+def _merged(node: Expr) -> Expr:
+    if isinstance(node, log) and _is_root(root := node.args[0]):
+        return root.exp * log(root.base)
+    if _is_root(node) and (roots := [factor for factor in Mul.make_args(node.base) if _is_root(factor)]):
+        rest = Mul(*(factor for factor in Mul.make_args(node.base) if factor not in roots))
+        return Mul(power(rest, node.exp), *(power(root.base, simplified(root.exp * node.exp)) for root in roots))
+    if node.is_Mul and any(map(_is_root, node.args)):
+        exponents: dict[Expr, Expr] = {}
+        for base, exponent in ((f.base, f.exp) if f.is_Pow else (f, S.One) for f in node.args):
+            exponents[base] = exponents.get(base, S.Zero) + exponent
+        return Mul(*(power(base, simplified(exponent)) for base, exponent in exponents.items()))
+    return node
 
 
 def _is_arithmetic(node: Expr) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count
 
@@ -12,7 +12,7 @@ from sympy import Expr, Mul, Symbol
 from ...models import Model
 from ...models.expressions import names_in, power, substitute
 from ..local.symbolic import derivative, tidy
-from .simplifying import simplified
+from .simplifying import simplified, with_powers_merged
 
 
 @dataclass(frozen=True)
@@ -34,14 +34,18 @@ def substitution(model: Model, hidden: Sequence[str], combinations: Sequence[Exp
     kinds = {Symbol(name): k for k, names in enumerate((model.unknown_inputs, model.states), -2) for name in names}
     waiting, replaced, solutions = dict(meanings), {}, dict[Expr, Expr]()
     while waiting:
-        steps = (_step(name, expression, free, kinds) for name, expression in waiting.items())
+        places = {z: place for place, z in enumerate(free)}
+        first = {
+            name: min((places.get(z, len(free)) for z in e.free_symbols), default=0) for name, e in waiting.items()
+        }
+        steps = (_step(name, waiting[name], free, kinds) for name in sorted(first, key=first.__getitem__))
         if (step := next(filter(None, steps), None)) is None:
             return None
         name, variable, value = step
         free.remove(variable)
         replaced[name] = variable.name
-        waiting = {other: _with(e, variable, value) for other, e in waiting.items() if other != name}
-        solutions = {z: _with(e, variable, value) for z, e in solutions.items()} | {variable: value}
+        waiting = {other: rewritten(e, {variable: value}) for other, e in waiting.items() if other != name}
+        solutions = {z: rewritten(e, {variable: value}) for z, e in solutions.items()} | {variable: value}
     for numbers in ([1] * len(free), range(2, len(free) + 2)):
         chosen = dict(zip(free, map(sympy.Integer, numbers), strict=True))
         values = {z: substitute(e, chosen) for z, e in solutions.items()}
@@ -50,8 +54,26 @@ def substitution(model: Model, hidden: Sequence[str], combinations: Sequence[Exp
     return None
 
 
-def _with(expression: Expr, variable: Expr, value: Expr) -> Expr:
-    return simplified(substitute(expression, {variable: value})) if expression.has_free(variable) else expression
+def normalised(model: Model, change: Substitution) -> Substitution:
+    """Return the change whose new variables are the values that the old ones take once the rest are numbers.
+
+    For a scaling that is the model as written, with some parameters set to 1: no equation grows longer.
+    """
+    old = {Symbol(name): meaning for name, meaning in change.meanings.items()}
+    meanings, replaced, solutions = dict[str, Expr](), {}, dict(change.solutions)
+    for variable in (name for name in model.names if name in change.replaced.values()):
+        meaning = rewritten(solutions[Symbol(variable)], old)
+        name = _name(meaning, model, meanings)
+        meanings[name], replaced[name], solutions[Symbol(variable)] = meaning, variable, Symbol(name)
+    return Substitution(meanings, replaced, solutions)
+
+
+def rewritten(expression: Expr, values: Mapping[Expr, Expr]) -> Expr:
+    """Return an expression with some of its symbols replaced, and if any was, in its shortest form."""
+    if expression.free_symbols.isdisjoint(values):
+        return expression
+    changed = substitute(expression, values)
+    return simplified(with_powers_merged(changed))
 
 
 def _step(name: str, expression: Expr, free: Collection[Expr], kinds: dict[Expr, int]) -> tuple[str, Expr, Expr] | None:
