@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .api import analyze, build, edit, example, explain, parse, read, write
+    from .api import analyze, build, edit, example, explain, parse, read, report, write
     from .models import Model, ModelError, ModelWarning, OdescopeError, Result, Role, Uniqueness, UsageError, Verdict
 
 __version__ = "0.2.0"
@@ -30,6 +30,7 @@ __all__ = [
     "explain",
     "parse",
     "read",
+    "report",
     "write",
 ]
 

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from threading import Event
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from sympy import Expr
 
@@ -23,7 +23,10 @@ from .models.reasons import Clause, Stop
 from .models.solutions import GlobalProgress
 from .pipeline.options import Options, apply_options, budget_for, general_settings
 
-__all__ = ["analyze", "build", "edit", "example", "explain", "parse", "read", "write"]
+if TYPE_CHECKING:
+    from .exporters.display import ReportView
+
+__all__ = ["analyze", "build", "edit", "example", "explain", "parse", "read", "report", "write"]
 
 _READING = 3.0  # seconds that reading may take under any time limit, so that a partial result can name the variables
 
@@ -165,6 +168,13 @@ def _deepened(
     return result
 
 
+def report(results: Result | Sequence[Result], parts: Sequence[str] = ()) -> ReportView:
+    """Return the report on a result, or the comparison of several: for a notebook to display, to print or to `plot`."""
+    from .exporters.display import ReportView
+
+    return ReportView(results, parts)
+
+
 def write(
     subject: Model | Result | Sequence[Result],
     path: str | os.PathLike[str],
@@ -174,7 +184,7 @@ def write(
 ) -> None:
     """Write a model, a result or several results, atomically, in the format of the file's extension.
 
-    Models: .txt .json .m .xml .tex .md .html. Results: .txt .json .csv .tex .md .html .png .pdf .svg.
+    Both: .txt .json .tex .md .html .png .pdf .svg. Models also .m and .xml, and results .csv.
     `parts` chooses among a report's tables and figures, and `standalone` makes LaTeX a whole document.
     """
     from . import exporters

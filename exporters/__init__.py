@@ -12,7 +12,7 @@ from ..models.errors import suggest
 from .files import check_target, write_bytes
 from .formats import FORMATS, Request, Subject
 
-__all__ = ["check", "check_format", "formatted", "show", "write"]
+__all__ = ["check", "check_format", "formatted", "fragment", "show", "write"]
 
 
 def check(
@@ -86,6 +86,19 @@ def formatted(subject: Subject, format: str = "text", *, parts: Sequence[str] = 
     """
     check_format(format, parts, model=isinstance(subject, Model))
     return _written(Request(subject, format, parts, **options))
+
+
+def fragment(subject: Subject, *, parts: Sequence[str] = (), hints: bool = True, alone: bool = True) -> str:
+    """Return HTML for a page that holds `render.html.STYLE`.
+
+    `hints` name the command line's flags. Without `alone`, the page must show the warnings and assumptions itself.
+    """
+    from .render.html import write_html
+    from .reports.document import Hint
+
+    _check_parts(parts, "html")
+    blocks = Request(subject, "html", parts, alone=alone).blocks
+    return write_html(block for block in blocks if hints or not isinstance(block, Hint))
 
 
 def _written(request: Request) -> Any:

@@ -3,22 +3,19 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, TypeAlias
-
-from sympy import Expr
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
 
 from ..models import Model, Result, UsageError
 from ..models.run import Run
 
 if TYPE_CHECKING:
     from .render.terminal import Terminal
-    from .reports.document import Block
+    from .reports.document import Block, Lie
 
 Subject: TypeAlias = Model | Result | Sequence[Result | Run]
-Lie: TypeAlias = Sequence[tuple[str, int, Expr]]  # Lie derivatives: label, order, expression
 
 
 @dataclass(frozen=True)
@@ -31,6 +28,7 @@ class Request:
     standalone: bool = False
     lie: Lie = ()
     terminal: Terminal | None = None
+    alone: bool = True  # it stands by itself, and so must repeat the warnings and assumptions
 
     @property
     def single(self) -> bool:
@@ -38,16 +36,21 @@ class Request:
 
     @property
     def runs(self) -> list[Run]:
-        items: list[Any] = [self.subject] if isinstance(self.subject, Result | Model) else list(self.subject)
+        items: list[Any] = list(self.subject) if _is_several(self.subject) else [self.subject]
         if not items or not all(isinstance(item, Result | Run) for item in items):
             raise UsageError("there is nothing to report", "Pass a model, a result or a list of results")
         return [Run.of(item) if isinstance(item, Result) else item for item in items]
 
     @property
     def blocks(self) -> list[Block]:
+        contents = _load("reports.contents")
         if isinstance(self.subject, Model):
-            return list(_load("reports.equations").model_blocks(self.subject, self.lie))
-        return _load("reports.contents").contents(self.runs, self.parts, self.single, self.format == "latex")
+            return contents.model_contents(self.subject, self.parts, self.lie, self.format)
+        return contents.contents(self.runs, self.parts, self.single, self.format, self.alone)
+
+
+def _is_several(subject: object) -> TypeGuard[Iterable[Any]]:
+    return isinstance(subject, Iterable) and not isinstance(subject, Result)
 
 
 Writer: TypeAlias = Callable[[Request], Any]  # gives text, or bytes in a binary format
@@ -94,7 +97,8 @@ def _html(request: Request) -> str:
 
 
 def _figure(request: Request) -> bytes:
-    return _load("render.figures").draw(request.runs, request.format, request.parts)
+    subject = request.subject if isinstance(request.subject, Model) else request.runs
+    return _load("render.pictures").picture_file(subject, request.format, request.parts)
 
 
 FORMATS = {
@@ -106,7 +110,7 @@ FORMATS = {
     "matlab": OutputFormat((".m",), lambda r: _load("model_files.matlab").write_matlab(r.subject), None),
     "sbml": OutputFormat((".xml", ".sbml"), lambda r: _load("model_files.sbml").write_sbml(r.subject), None),
     "csv": OutputFormat((".csv",), None, lambda r: _load("data.spreadsheet").write_csv(r.runs, r.parts, r.single)),
-    "png": OutputFormat((".png",), None, _figure, binary=True),
-    "pdf": OutputFormat((".pdf",), None, _figure, binary=True),
-    "svg": OutputFormat((".svg",), None, _figure, binary=True),
+    "png": OutputFormat((".png",), _figure, _figure, binary=True),
+    "pdf": OutputFormat((".pdf",), _figure, _figure, binary=True),
+    "svg": OutputFormat((".svg",), _figure, _figure, binary=True),
 }

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from sympy import Expr
 
+from .display import view
 from .frozen import freeze_fields
 from .model import Model
 
@@ -79,3 +80,5 @@ class Explanation(_Frozen):
     input_degree: Threshold | None = None
     notes: tuple[str, ...] = ()  # sentences: searches that ran out of their budget, and what else is missing
     stopped: str | None = None  # the time limit or interruption that cut the searches short, as a clause
+
+    __repr__, __str__, _repr_html_ = view("explanation_line"), view("explanation_text"), view("explanation_html")

@@ -122,6 +122,7 @@ class Model:
 
     __repr__ = view("model_line")
     _repr_latex_ = view("model_latex")
+    plot = view("model_plot")
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "definitions", ordered_definitions(self.definitions))

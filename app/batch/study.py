@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any
 
 from ...api import Options
-from ...exporters.reports.comparison import degree_words
 from ...exporters.reports.document import counted
+from ...exporters.reports.runs import degree_words
 from ...importers.examples import example_names, example_path
 from ...importers.source import read_text
 from ...models import ModelError, OdescopeError, limits

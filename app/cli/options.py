@@ -67,7 +67,10 @@ FILES = (
     repeatable("-o --output", "FILE", "Write a file in the format of its extension.", type=FILE),
     switch("--standalone", "Make LaTeX a whole document."),
 )
-_PARTS = "summary, verdicts, steps, models, methods or equations; of a figure, rank or orders"
+_PARTS = (
+    "compact (for a paper), summary, verdicts, steps, models, solutions, explanation, equations, methods, assumptions "
+    "or bibtex; of a figure, graph, rank or orders"
+)
 REPORT = (
     one("--format", "NAME", "For standard output: text, json, csv, latex, markdown or html."),
     repeatable("--part parts", "NAME", f"Only this part: {_PARTS}."),

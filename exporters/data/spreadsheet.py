@@ -12,10 +12,11 @@ from sympy import Symbol
 
 from ...models import Result, Uniqueness, Verdict
 from ...models.run import Run
-from ..reports.comparison import SIZES, last_order, overall, sizes, variant
+from ..reports.comparison import SIZES, last_order, sizes
 from ..reports.contents import SHEETS
 from ..reports.document import printable
-from ..reports.verdicts import assumptions, cautions
+from ..reports.runs import variant
+from ..reports.wording import assumptions, cautions, overall
 from .result_json import notation_of
 
 Row = dict[str, Any]

@@ -7,8 +7,10 @@ from __future__ import annotations
 
 import io
 import math
-import warnings
-from collections.abc import Sequence
+import re
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib.style
@@ -19,16 +21,17 @@ from matplotlib.ticker import MaxNLocator
 
 from ...models import Result, UsageError, Verdict
 from ...models.run import Run
-from ..reports.comparison import Labelled, by_model
-from ..reports.contents import PANELS
+from ..reports.contents import MODELS, PANELS
 from ..reports.document import printable
-from .latex_text import distinct_symbols
+from ..reports.names import ReadableNames
+from ..reports.runs import Labelled, by_model
+from .latex_math import Symbols
+from .lettering import ShownFigure, is_drawable, lettered
 
 _WIDTH = 6.7  # inches: two columns of a journal
 _CURVES = 2.3  # height of a panel of curves
 _COLUMN = 30  # variables in one panel
 _NAMED = 4 * _COLUMN  # more variables than this are counted, not named
-_MODELS = 10  # more share one panel
 _COLOURS = ("#000000", "#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#555555")  # Okabe and Ito's
 _LINES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
 _STYLE = {
@@ -36,14 +39,31 @@ _STYLE = {
     **{"axes.spines.top": False, "axes.spines.right": False, "pdf.fonttype": 42, "svg.hashsalt": "odescope"},
 }
 _UNDATED = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
+_DRAWING = threading.RLock()  # Matplotlib's settings and fonts are shared between threads
 
 
-def draw(runs: Sequence[Run], format: str, parts: Sequence[str]) -> bytes:
+@contextmanager
+def style() -> Iterator[None]:
+    with _DRAWING, matplotlib.style.context(["default", _STYLE]):
+        yield
+
+
+def saved(drawing: Figure, format: str) -> bytes:
     file = io.BytesIO()
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure(runs, parts).savefig(file, format=format, metadata=_UNDATED[format])
+    with style():
+        drawing.savefig(file, format=format, metadata=_UNDATED[format])
     return file.getvalue()
+
+
+def inline_svg(runs: Sequence[Run], parts: Sequence[str]) -> str:
+    """Return the plots for a page, at the size that suits a screen and without the style sheet of an SVG file."""
+    with style():
+        drawing = figure(runs, parts)
+    svg = saved(drawing, "svg").decode()
+    box = re.search('viewBox="[^"]*"', svg)
+    body = svg[svg.index("</defs>") + len("</defs>") :]
+    head = f'<svg xmlns:xlink="http://www.w3.org/1999/xlink" width="{120 * drawing.get_figwidth():.0f}" role="img"'
+    return f'{head} aria-label="Plots by order" stroke-linejoin="round" {box[0] if box else ""}>{body}'
 
 
 def figure(runs: Sequence[Run], parts: Sequence[str] = ()) -> Figure:
@@ -51,12 +71,12 @@ def figure(runs: Sequence[Run], parts: Sequence[str] = ()) -> Figure:
     models = by_model(runs)
     if not models:
         raise UsageError("no analysis gave a result to draw", "See the reasons in a table")
-    if len(models) > _MODELS:
+    if len(models) > MODELS:
         return _overview([result for results in models.values() for result in results.values()])
     panels = [part for part in PANELS if part in parts] or list(PANELS)
-    rows = [_Row(model, results, panels) for model, results in models.items()]
+    rows = [_Row(model.title, results, panels) for model, results in models.items()]
     heights = [row.height for row in rows]
-    whole = Figure((_WIDTH if "orders" in panels else 4.2, sum(heights)), layout="constrained")
+    whole = ShownFigure((_WIDTH if "orders" in panels else 4.2, sum(heights)), layout="constrained")
     for row, part in zip(rows, whole.subfigures(len(rows), height_ratios=heights, squeeze=False).flat, strict=True):
         row.draw(part)
     return whole
@@ -78,7 +98,8 @@ class _Row:
         self.height = self.dots + _CURVES * self.stacked + 0.35 + 0.17 * math.ceil(len(results) / self.legend_columns)
 
     def draw(self, part: SubFigure) -> None:
-        part.suptitle(_text(self.model, 70), fontweight="bold", fontsize=9)
+        title, families = _text(self.model, 90 if "orders" in self.panels else 56)
+        part.suptitle(title, fontweight="bold", fontsize=9, family=families)
         if len(self.panels) == 1:
             areas = {self.panels[0]: part}
         else:
@@ -89,7 +110,10 @@ class _Row:
             axes.set_title(letter, loc="left", fontweight="bold")
         labels = [_text(label + " (partial)" * bool(result.stopped), 90) for label, result in self.results.items()]
         handles = [Line2D([], [], **_style(i)) for i in range(len(labels))]
-        part.legend(handles, labels, loc="outside lower center", ncols=self.legend_columns, handlelength=3.2)
+        texts = [text for text, _ in labels]
+        legend = part.legend(handles, texts, loc="outside lower center", ncols=self.legend_columns, handlelength=3.2)
+        for entry, (_, own) in zip(legend.get_texts(), labels, strict=True):
+            entry.set_fontfamily(own)
 
     def _panel(self, panel: str, area: SubFigure) -> Axes:
         results = list(self.results.values())
@@ -97,24 +121,32 @@ class _Row:
             axes = area.subplots()
             _curves(axes, results, "rank" if panel == "rank" else "observable")
             return axes
-        size, symbols = math.ceil(len(self.names) / self.columns), distinct_symbols(self.names)
+        size = math.ceil(len(self.names) / self.columns)
+        symbols = Symbols(ReadableNames.of(max(results, key=lambda result: len(result.variables))))
         row = area.subplots(ncols=self.columns, squeeze=False)[0]
         for i, axes in enumerate(row):
             names = self.names[i * size : (i + 1) * size]
             _dots(axes, results, names)
-            axes.set_yticks(
-                range(len(names)),
-                [f"${symbols[n]}$" if n in symbols else _text(n, 48 // max(2, self.columns)) for n in names],
-            )
+            labels = [_name(name, symbols, 64 // max(2, self.columns)) for name in names]
+            axes.set_yticks(range(len(names)), [text for text, _ in labels])
+            for tick, (_, families) in zip(axes.get_yticklabels(), labels, strict=True):
+                tick.set_fontfamily(families)
             axes.set_ylim(size - 0.4, -0.6)
             axes.tick_params(axis="x", labelrotation=90 * (self.columns > 2))
         return row[0]
 
 
-def _text(text: str, longest: int) -> str:
-    text = printable(text)
+def _name(name: str, symbols: Symbols, longest: int) -> tuple[str, list[str]]:
+    if symbols.is_symbolic(name) and is_drawable(mathematics := f"${symbols.get(name)}$"):
+        return lettered(mathematics)
+    return _text(symbols.names.shown(name), longest)
+
+
+def _text(text: str, longest: int) -> tuple[str, list[str]]:
+    """Return users' text as it is to be drawn, and its fonts."""
+    text = lettered(printable(text))[0]
     short = text if len(text) <= longest else f"{text[: longest // 2]}…{text[1 - longest // 2 :]}"
-    return short.replace("$", r"\$")
+    return lettered(short.replace("$", r"\$"))
 
 
 def _style(number: int, line: bool = True) -> dict[str, Any]:
@@ -196,7 +228,7 @@ def _dots(axes: Axes, results: list[Result], names: list[str]) -> None:
 
 
 def _overview(results: list[Result]) -> Figure:
-    whole = Figure((4.2, 3), layout="constrained")
+    whole = ShownFigure((4.2, 3), layout="constrained")
     axes = whole.subplots()
     for result in results:
         shares = [100 * step.observable / max(1, len(result.variables)) for step in result.steps]

@@ -4,14 +4,11 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterable
 
 from ..reports.document import printable
+from ..reports.tex_names import GREEK
 
-_LETTERS = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon phi chi"
-_CAPITALS = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
-_GREEK = dict(zip(f"{_LETTERS} psi omega {_CAPITALS}".split(), "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ", strict=True))
-_MATH = {letter: f"\\{word}" for word, letter in _GREEK.items()} | {
+_MATH = {letter: f"\\{word}" for word, letter in GREEK.items()} | {
     **{"ε": r"\varepsilon", "ϵ": r"\epsilon", "φ": r"\varphi", "ϕ": r"\phi", "ϑ": r"\vartheta", "ς": r"\varsigma"},
     **{"µ": r"\mu", "×": r"\times", "·": r"\cdot", "±": r"\pm", "−": "-", "≤": r"\leq", "≥": r"\geq", "≠": r"\neq"},
     **{"→": r"\rightarrow", "←": r"\leftarrow", "↔": r"\leftrightarrow", "∞": r"\infty", "≈": r"\approx"},
@@ -29,9 +26,11 @@ _TEXT = {
 _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc", strict=True)
 )
-_WORD = f"[A-Za-z0-9{''.join(_GREEK.values())}ϵϕϑµ]"
-_NUMBERED = re.compile(rf"({'|'.join(_GREEK)}|(?!\d){_WORD})(\d+{_WORD}{{0,3}})")
+_WORD = f"[A-Za-z0-9{''.join(GREEK.values())}ϵϕϑµ]"
+_NUMBERED = re.compile(rf"({'|'.join(GREEK)}|(?!\d){_WORD})(\d+{_WORD}{{0,3}})")
+_LETTERED = re.compile(rf"({'|'.join(word for word in GREEK if len(word) > 2)})([A-Z]{_WORD}{{0,2}})")  # alphaA
 _LONGEST = 20  # characters in a name that is set with subscripts
+_WHOLE = 16  # characters in a word that is never broken
 _BREAK = r"\penalty2000{}"  # a last resort
 
 
@@ -42,12 +41,15 @@ def escape(text: str) -> str:
 
 def unhyphenated(name: str, command: str) -> str:
     """Return a name letter for letter, in boxes made by a command. Only a long one breaks, and without a hyphen."""
-    return _BREAK.join(f"\\{command}{{{piece}}}" for piece in escape(name).split(_BREAK))
+    words = (word.split(_BREAK) for word in escape(name).split(" "))
+    space = " " if command == "mbox" else r"\penalty500\ "
+    return space.join(_BREAK.join(f"\\{command}{{{piece}}}" for piece in word) for word in words)
 
 
 def _word(word: str) -> str:
-    pieces = re.findall(r"[^_/]{1,12}[_/]*|[_/]{1,12}", word) if len(word) > _LONGEST else [word]
-    return _BREAK.join("".join(map(_character, re.sub("([-,])(?=\\1)", "\\1\0", piece))) for piece in pieces)
+    pieces = re.findall(r"[^_/-]{1,12}[_/-]{0,3}|[_/-]{1,12}", word) if len(word) > _WHOLE else [word]
+    tex = _BREAK.join("".join(map(_character, re.sub("([-,])(?=\\1)", "\\1\0", piece))) for piece in pieces)
+    return tex.replace("]{[}U+", f"]{_BREAK}{{[}}U+")
 
 
 def _character(character: str) -> str:
@@ -60,7 +62,16 @@ def _character(character: str) -> str:
         return f"\\{_ACCENTS[parts[1]]}{{{parts[0]}}}"
     if all(part.isascii() or part in _TEXT for part in parts):
         return "".join(map(_character, parts))
-    return f"{{[}}U+{ord(character):04X}]"  # pdfLaTeX's fonts lack it
+    return "{[}" + code_point(character)[1:]  # pdfLaTeX's fonts lack it
+
+
+def code_point(character: str) -> str:
+    return f"[U+{ord(character):04X}]"
+
+
+def with_code_points(text: str) -> str:
+    """Return text as `escape` prints it, so that its width can be judged."""
+    return "".join(code_point(c) if _character(c).startswith("{[}U+") else c for c in text)
 
 
 def subscripted(name: str) -> str | None:
@@ -69,24 +80,16 @@ def subscripted(name: str) -> str | None:
     if len(name) > _LONGEST or not re.fullmatch(rf"(?!\d){_WORD}+(_{_WORD}+){{0,3}}", name):
         return None
     base, *indices = name.split("_")
-    if numbered := _NUMBERED.fullmatch(base):
+    if numbered := _NUMBERED.fullmatch(base) or _LETTERED.fullmatch(base):
         base, indices = numbered[1], [numbered[2], *indices]
-    if len(indices) > 1 and len(base) > 1 and base not in _GREEK and not re.fullmatch(r"exp\d+", indices[-1]):
+    words = [index for index in indices if not re.fullmatch(r"exp\d+", index)]
+    if base not in GREEK and ((len(base) > 1 and len(words) > 1) or (len(base) > 3 and len("".join(words)) > 3)):
         return None  # words joined by underscores
     return _letters(base) + (f"_{{{','.join(map(_letters, indices))}}}" if indices else "")
 
 
 def _letters(word: str) -> str:
-    if word in _GREEK:
+    if word in GREEK:
         return f"\\{word}"
     body = "".join(f"{{{_MATH[letter]}}}" if letter in _MATH else letter for letter in word)
     return f"\\mathrm{{{body}}}" if len(re.findall("[A-Za-z]", word)) > 1 else body
-
-
-def distinct_symbols(names: Iterable[str]) -> dict[str, str]:
-    """Return the mathematics for each name that has some, leaving out those that would look like an earlier one."""
-    symbols: dict[str, tuple[str, str]] = {}
-    for name in dict.fromkeys(names):
-        if symbol := subscripted(name):
-            symbols.setdefault(re.sub("[{}]", "", symbol.replace("_{", "_(")), (name, symbol))
-    return dict(symbols.values())

@@ -1,12 +1,30 @@
-"""Reports as GitHub-flavoured Markdown."""
+"""Reports as CommonMark, with GitHub's tables."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from itertools import groupby
 
-from ..reports.document import Block, Bullets, Code, Equations, Formula, Heading, Name, Paragraph, Strong, Text, spans
-from .terminal import plain
+from ..reports.document import (
+    Bibliography,
+    Block,
+    Bullets,
+    Code,
+    Diagram,
+    Equations,
+    Formula,
+    Heading,
+    Name,
+    Paragraph,
+    Plots,
+    Sign,
+    Span,
+    Strong,
+    Text,
+    spans,
+)
+from ..reports.plain import plain
 
 
 def write_markdown(blocks: Iterable[Block]) -> str:
@@ -19,14 +37,22 @@ def _block(block: Block) -> list[str]:
             return [f"## {_escape(plain(text))}"]
         case Paragraph(text):
             return [_line(text)]
-        case Bullets(items):
-            return [f"- {_line(item)}" for item in items]
+        case Bullets(items, title):
+            return [*([_line(title), ""] if title else []), *(f"- {_line(item)}" for item in items)]
+        case Bibliography(entries):
+            return ["```bibtex", entries.rstrip(), "```"]
+        case Diagram():
+            from ..reports.network import as_table
+
+            return _block(as_table(block))
+        case Plots():
+            return []
         case Equations(lines, title):
             code = [plain((left, " = ", right)).replace("```", "` ` `") for left, right in lines]
             return [*([_line(title), ""] if title else []), "```text", *code, "```"]
     rows = [
         [_cell((column.group and f"{column.group}: ", column.title)) for column in block.columns],
-        ["---:" if column.numeric else "---" for column in block.columns],
+        ["---:" if column.numeric else ":-:" if column.centred else "---" for column in block.columns],
         *([_cell(cell) for cell in row] for row in block.rows),
     ]
     caption = [_line(block.caption), ""] if block.caption else []
@@ -44,15 +70,20 @@ def _cell(text: Text) -> str:
 
 
 def _text(text: Text) -> str:
-    pieces = []
-    for span in spans(text):
-        words = plain(span)
-        if isinstance(span, Name | Formula | Code):
-            fence = "`" * (1 + max(map(len, re.findall("`+", words)), default=0))
-            pieces.append(f"{fence} {words} {fence}" if "`" in words else f"`{words}`")
-        else:
-            pieces.append(f"**{_escape(words)}**" if isinstance(span, Strong) else _escape(words))
-    return "".join(pieces)
+    stretches = groupby(spans(text), lambda span: isinstance(span, Name | Formula | Code))  # fences must not touch
+    return "".join(_code(plain([*each])) if is_code else "".join(map(_words, each)) for is_code, each in stretches)
+
+
+def _code(words: str) -> str:
+    fence = "`" * (1 + max(map(len, re.findall("`+", words)), default=0))
+    return f"{fence} {words} {fence}" if "`" in words else f"`{words}`"
+
+
+def _words(span: Span) -> str:
+    if isinstance(span, Sign):
+        return span.value[1]
+    words = _escape(plain(span))
+    return re.sub(r"\S(.*\S)?", r"**\g<0>**", words) if isinstance(span, Strong) else words  # no space may touch **
 
 
 def _escape(text: str) -> str:

@@ -14,47 +14,26 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby, zip_longest
 from typing import TextIO
 
-from ...models.notation import to_text
 from ..reports.document import (
+    Bibliography,
     Block,
     Bullets,
-    Code,
+    Diagram,
     Equations,
-    Formula,
     Heading,
-    Mark,
-    Name,
     Paragraph,
-    Span,
+    Plots,
     Strong,
     Table,
     Text,
-    printable,
     spans,
 )
+from ..reports.plain import plain
 
 WIDTH = 100
 _GAP = "  "
 _STYLES = {"plain": "1", "good": "1;32", "bad": "1;31", "doubt": "1;33"}
 _STYLE = re.compile("\x1b\\[[0-9;]*m")
-
-
-def plain(text: Text) -> str:
-    """Return text without any typesetting."""
-    return "".join(printable(_words(span)) for span in spans(text))
-
-
-def _words(span: Span) -> str:
-    match span:
-        case Name(name, derivative):
-            return name + ("'" * derivative if derivative < 4 else f"^({derivative})")
-        case Formula(expression):
-            return to_text(expression)
-        case Mark(letter):
-            return f"[{letter}]"
-        case Code(text) | Strong(text):
-            return text
-    return span
 
 
 class Terminal:
@@ -86,8 +65,17 @@ class Terminal:
                 return self._wrapped([Strong(s) if isinstance(s, str) else s for s in spans(text)])
             case Paragraph(text):
                 return self._wrapped(text)
-            case Bullets(items):
-                return [line for item in items for line in self._wrapped(item, "  - ", "    ")]
+            case Bullets(items, title):
+                lines = [line for item in items for line in self._wrapped(item, "  - ", "    ")]
+                return [*self._wrapped(title), *lines] if title else lines
+            case Bibliography(entries):
+                return entries.splitlines()
+            case Diagram():
+                from ..reports.network import as_table
+
+                return self._block(as_table(block))
+            case Plots():
+                return []
             case Equations(equations, title):
                 lines = [line for a, b in equations for line in self._wrapped((a, " = ", b), "  ", " " * 6)]
                 return [*self._wrapped(title), *lines] if title else lines

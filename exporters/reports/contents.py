@@ -1,95 +1,93 @@
-"""Which tables and paragraphs go into a report."""
+"""Which tables, figures and paragraphs go into a report. A part's module is imported when the part is used."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from importlib import import_module
 
+from ...models import Model, UsageError
 from ...models.run import Run
-from . import verdicts
-from .comparison import by_model, in_chunks, model_table, run_label, step_table
-from .document import Block, Heading, Paragraph, Table
-from .equations import model_blocks
-from .explanation import explanation_blocks
-from .methods import assumption_list, assumption_note, methods
+from .document import Block, Lie, Paragraph, Plots, Strong, Table
+
+PARTS = {  # the module and the function that give a part's blocks for some runs
+    "summary": ("summary", "summaries"),
+    "compact": ("compact", "compact_tables"),
+    "verdicts": ("verdicts", "verdict_tables"),
+    "steps": ("steps", "step_tables"),
+    "models": ("comparison", "model_tables"),
+    "solutions": ("solutions", "solution_sections"),
+    "explanation": ("explanation", "explanations"),
+    "equations": ("equations", "equation_sections"),
+    "graph": ("network", "diagrams"),
+    "methods": ("methods", "methods"),
+    "assumptions": ("assumptions", "all_assumptions"),
+    "bibtex": ("methods", "bibliography"),
+}
+SHEETS = ("verdicts", "steps", "models")  # the parts that CSV can hold
+PANELS = ("rank", "orders")  # the plots, which a figure's file or HTML can hold
+MODELS = 10  # that get tables and plots of their own; more share one
+_EQUATIONS = 150  # states; a page shows a larger model's equations only on request
+_PLOTS = {
+    "rank": "the rank of the observability matrix at each order of Lie derivatives",
+    "orders": "the order from which variables are shown to be identifiable or observable",
+}
 
 
-def contents(runs: Sequence[Run], parts: Sequence[str], single: bool, manuscript: bool) -> list[Block]:
-    """Return the parts asked for, or else those that suit the runs. Unless they state the assumptions, add those."""
-    parts = [part for part in parts if part in PARTS] or _usual_parts(runs, single, manuscript)
-    blocks = [block for part in parts for block in PARTS[part](runs)]
-    if {"methods", "summary"} & set(parts) or set(parts) == {"equations"}:
+def contents(runs: Sequence[Run], parts: Sequence[str], single: bool, format: str, alone: bool = True) -> list[Block]:
+    """Return the parts asked for, or else the usual ones. To stand `alone`, they get the warnings and assumptions."""
+    held = [part for part in parts if part in PARTS or (part in PANELS and format == "html")]
+    parts = list(dict.fromkeys(held)) or _usual_parts(runs, single, format)
+    blocks = [block for part in parts for block in _part(part, runs, parts, format == "latex")]
+    if not alone or parts == ["summary"] or set(parts) <= {"equations", "bibtex"}:
         return blocks
-    return _with_notes(blocks, runs) if manuscript else [*blocks, *assumption_list(runs)]
+    from .assumptions import assumption_list, assumption_note, warning_list
 
-
-def _usual_parts(runs: Sequence[Run], single: bool, manuscript: bool) -> list[str]:
-    if single and not manuscript:
-        return ["summary"]
-    one_model = len({run.model for run in runs}) == 1
-    parts = ["models"] * (not single) + ["verdicts", "steps"] * one_model
-    return parts + ["explanation"] + ["methods"] * manuscript
-
-
-def _with_notes(blocks: list[Block], runs: Sequence[Run]) -> list[Block]:
-    """Put the assumptions under the last table, so that a table for a manuscript brings no section with it."""
-    if blocks and isinstance(last := blocks[-1], Table):
+    blocks = [*warning_list(runs, _stated(blocks)), *blocks]
+    if {"methods", "summary", "assumptions"} & set(parts):
+        return blocks
+    if format == "latex" and blocks and isinstance(last := blocks[-1], Table):  # it brings no section into a manuscript
         return [*blocks[:-1], replace(last, notes=[*last.notes, *assumption_note(runs)])]
     return [*blocks, *assumption_list(runs)]
 
 
-def _summaries(runs: Sequence[Run]) -> Iterator[Block]:
-    for run in runs:
-        if run.result:
-            yield from verdicts.report(run.result)
-        else:
-            yield from (Heading(f"{run.model}: {run.status}"), Paragraph(run.reason))
+def _part(part: str, runs: Sequence[Run], parts: Sequence[str], manuscript: bool) -> Iterable[Block]:
+    if part in PANELS:
+        panels = [panel for panel in parts if panel in PANELS]
+        words = " and ".join(_PLOTS[panel] for panel in PANELS if panel in panels)
+        drawn = part == panels[0] and any(run.result and run.result.steps for run in runs)
+        return [Plots(runs, panels, f"T{words[1:]}.")] * drawn
+    module, function = PARTS[part]
+    options = {"models": {"narrow": manuscript}, "methods": {"bibtex": manuscript and "bibtex" in parts}}
+    return getattr(import_module(f".{module}", __package__), function)(runs, **options.get(part, {}))
 
 
-def _verdicts(runs: Sequence[Run]) -> Iterator[Block]:
-    for model, results in by_model(runs).items():
-        for chunk in in_chunks(results):
-            (label, result), alone = next(iter(chunk.items())), len(chunk) == 1
-            table = verdicts.verdict_table({"": result} if alone else chunk)
-            alike = all(verdicts.measured(other) == verdicts.measured(result) for other in chunk.values())
-            caption = (
-                f"Structural identifiability and observability of {model}",
-                (" with ", verdicts.measured(result)) if alike else None,
-                f" ({label})." if alone else ".",
-                " The order is the step that first shows a variable to be identifiable or observable.",
-            )
-            cautions = dict.fromkeys(text for each in chunk.values() for text in verdicts.cautions(each))
-            left_out = [("Not analysed: ", item, ".") for item in verdicts.not_analysed(result)]
-            notes = [*table.notes, *cautions, *left_out]
-            yield replace(table, caption=caption, notes=notes, label=f"{model}-verdicts")
+def model_contents(model: Model, parts: Sequence[str], lie: Lie, format: str) -> list[Block]:
+    """Return a model's equations and its diagram: both on a page, and elsewhere the diagram only on request."""
+    from .equations import model_blocks
+    from .network import diagram
+
+    if others := [part for part in parts if part not in ("equations", "graph")]:
+        raise UsageError(f"a model has no part '{others[0]}'", "Choose equations or graph, or analyse the model")
+    parts = parts or ["equations", *["graph"] * (format == "html")]
+    return [
+        block for part in parts for block in (model_blocks(model, lie) if part == "equations" else [diagram(model)])
+    ]
 
 
-def _steps(runs: Sequence[Run]) -> Iterator[Block]:
-    for model, results in by_model(runs).items():
-        yield from (step_table(model, chunk) for chunk in in_chunks(results))
+def _usual_parts(runs: Sequence[Run], single: bool, format: str) -> list[str]:
+    models = len({run.model for run in runs})
+    if format == "latex":
+        listed = models > 1 or not all(run.result for run in runs)
+        return [*["models"] * listed, *["compact"] * (models <= MODELS), "explanation", "methods"]
+    if single:
+        small = runs[0].result is not None and len(runs[0].result.equations.rates) <= _EQUATIONS
+        return ["summary", *["graph", *["equations"] * small, *PANELS, "methods"] * (format == "html")]
+    parts = ["models", *["compact", "steps"] * (models == 1), *["solutions"] * (models <= MODELS), "explanation"]
+    return parts + [*PANELS, "methods"] * (format == "html")
 
 
-def _explanations(runs: Sequence[Run]) -> Iterator[Block]:
-    for run in runs:
-        if run.result and run.result.explanation:
-            if len(runs) > 1:
-                yield Heading(f"{run.model}: {run_label(run)}")
-            yield from explanation_blocks(run.result)
-
-
-def _equations(runs: Sequence[Run]) -> Iterator[Block]:
-    for model in dict.fromkeys(run.result.equations for run in runs if run.result):
-        yield from model_blocks(model)
-
-
-PARTS: dict[str, Callable[[Sequence[Run]], Iterable[Block]]] = {
-    "summary": _summaries,
-    "verdicts": _verdicts,
-    "steps": _steps,
-    "models": lambda runs: [model_table(runs)],
-    "explanation": _explanations,
-    "equations": _equations,
-    "methods": methods,
-}
-SHEETS = ("verdicts", "steps", "models")  # the parts that CSV can hold
-PANELS = ("rank", "orders")  # the parts of a figure
+def _stated(blocks: list[Block]) -> set[str]:
+    """Return the cautions that stand in the blocks."""
+    notes = {note for block in blocks if isinstance(block, Table) for note in block.notes if isinstance(note, str)}
+    return notes | {b.text.text for b in blocks if isinstance(b, Paragraph) and isinstance(b.text, Strong)}

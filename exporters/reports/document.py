@@ -8,12 +8,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from dataclasses import dataclass, field, replace
+from enum import Enum
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from sympy import Expr
 
-from ...models.expressions import names_in
+from .names import IDS, ReadableNames
+
+if TYPE_CHECKING:
+    from ...models.run import Run
+    from .network import FlowGraph
 
 
 @dataclass(frozen=True)
@@ -22,11 +27,13 @@ class Name:
 
     name: str
     derivative: int = 0
+    names: ReadableNames = field(default=IDS, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
 class Formula:
     expression: Expr
+    names: ReadableNames = field(default=IDS, compare=False, repr=False)
 
 
 @dataclass(frozen=True)
@@ -51,7 +58,25 @@ class Mark:
     letter: str
 
 
-Span: TypeAlias = str | Name | Formula | Code | Strong | Mark
+@dataclass(frozen=True)
+class Citation:
+    """A reference by its BibTeX key, and by its words where there is no bibliography."""
+
+    key: str
+    words: str
+
+
+class Sign(Enum):
+    """A character that ASCII lacks: on a terminal, in Unicode and in LaTeX."""
+
+    YES = "yes", "●", r"$\bullet$"
+    NO = "no", "○", r"$\circ$"
+    DASH = "-", "–", "--"
+    DOTS = "...", "…", r"\dots{}"
+
+
+Span: TypeAlias = str | Name | Formula | Code | Strong | Mark | Citation | Sign
+Lie: TypeAlias = Sequence[tuple[str, int, Expr]]  # Lie derivatives: label, order, expression
 Text: TypeAlias = "Span | int | float | Sequence[Text] | None"  # a sequence is run together; None is nothing
 
 
@@ -66,8 +91,14 @@ class Paragraph:
 
 
 @dataclass(frozen=True)
+class Hint(Paragraph):
+    """What to ask for next. It is no part of a manuscript."""
+
+
+@dataclass(frozen=True)
 class Bullets:
     items: Sequence[Text]
+    title: Text = None  # leads into them
 
 
 @dataclass(frozen=True)
@@ -81,6 +112,7 @@ class Column:
     title: Text
     numeric: bool = False  # set to the right, and never wrapped
     group: str = ""  # a title over this column and its neighbours of the same group
+    centred: bool = False
 
 
 @dataclass(frozen=True)
@@ -93,7 +125,26 @@ class Table:
     sections: frozenset[int] = frozenset()  # the rows that begin a new part of the table
 
 
-Block: TypeAlias = Heading | Paragraph | Bullets | Equations | Table
+@dataclass(frozen=True)
+class Diagram:
+    network: FlowGraph
+    caption: Text
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Plots:
+    runs: Sequence[Run]
+    panels: Sequence[str]
+    caption: Text
+
+
+@dataclass(frozen=True)
+class Bibliography:
+    entries: str  # BibTeX
+
+
+Block: TypeAlias = Heading | Paragraph | Bullets | Equations | Table | Diagram | Plots | Bibliography
 
 # Controls, line separators, overrides of the writing direction, and halves of surrogate pairs.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -126,6 +177,11 @@ def name_list(names: Iterable[str], last: str = ", ") -> list[Text]:
     return joined(map(Name, names), last)
 
 
+def sentence(clause: str) -> str:
+    """Return a clause with a full stop. Its first letter stays as it is, since it may be a name's."""
+    return clause if clause.endswith((".", "?")) else f"{clause}."
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number} {noun}{'s' * (number != 1)}"
 
@@ -133,7 +189,7 @@ def counted(number: int, noun: str) -> str:
 def without_empty_columns(table: Table) -> Table:
     kept = [i for i in range(len(table.columns)) if any(row[i] not in (None, "", [], ()) for row in table.rows)]
     columns, rows = [table.columns[i] for i in kept], [[row[i] for i in kept] for row in table.rows]
-    return Table(columns, rows, table.caption, table.notes, table.label, table.sections) if kept else table
+    return replace(table, columns=columns, rows=rows) if kept else table
 
 
 class Footnotes:
@@ -149,25 +205,16 @@ class Footnotes:
         return self._marks[note] if note else None
 
     def notes(self) -> list[Text]:
-        return [(mark, " ", note if note.endswith((".", "?")) else f"{note}.") for note, mark in self._marks.items()]
+        return [(mark, " ", sentence(note)) for note, mark in self._marks.items()]
 
 
-def names_of(blocks: Iterable[Block]) -> Iterator[str]:
-    """Yield every symbol's name that occurs in the blocks."""
-    for block in blocks:
-        for span in spans(_texts(block)):
-            if isinstance(span, Name):
-                yield span.name
-            elif isinstance(span, Formula):
-                yield from names_in(span.expression)
-
-
-def _texts(block: Block) -> Text:
-    match block:
-        case Heading(text) | Paragraph(text):
-            return text
-        case Bullets(items):
-            return items
-        case Equations(lines, title):
-            return lines, title
-    return block.rows, block.caption, block.notes, [column.title for column in block.columns]
+def named(content: Any, names: ReadableNames) -> Any:
+    """Return text or blocks with a model's readable names, except where they already have another's."""
+    match content:
+        case Name() | Formula():
+            return replace(content, names=names) if content.names is IDS else content
+        case Heading() | Paragraph() | Bullets() | Equations() | Table() | Column() | Diagram():
+            return replace(content, **{key: named(value, names) for key, value in vars(content).items()})
+        case list() | tuple() | Iterator():
+            return [named(part, names) for part in content]
+    return content

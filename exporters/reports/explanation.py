@@ -7,7 +7,10 @@ from dataclasses import replace
 
 from sympy import Symbol
 
-from ...models import Algorithm, Explanation, Group, Measurements, Repair, Result, Role, Threshold, Verdict
+from ...models import Explanation, Gain, Group, Model, Repair, Result, Settings, Verdict
+from ...models.run import Run
+from ...models.solutions import Uniqueness
+from .advice import advice, confirmation
 from .document import (
     Block,
     Bullets,
@@ -16,6 +19,7 @@ from .document import (
     Equations,
     Formula,
     Heading,
+    Hint,
     Name,
     Paragraph,
     Strong,
@@ -24,147 +28,138 @@ from .document import (
     counted,
     joined,
     name_list,
+    named,
 )
 from .equations import equation_blocks
+from .lists import CSV_POINTER, Lister, formulas
+from .names import ReadableNames, title
+from .runs import sections
 
-_LISTED = 12  # names in a piece of advice; the JSON has them all
+_ROOM = 400  # characters in a list of names
+_GROUPS, _GAINS, _SCALINGS = 12, 15, 4  # that are shown
 _SHOWN_EQUATIONS = 25
-_DEGREES = ("constant", "a ramp")
+_EXTENTS = {Uniqueness.GLOBAL: "Unique", Uniqueness.LOCAL: "Not unique", Uniqueness.UNDETERMINED: "Perhaps not unique"}
 
 
-def explanation_blocks(result: Result) -> Iterator[Block]:
-    explanation = result.explanation or Explanation()
+def explanations(runs: Sequence[Run]) -> Iterator[Block]:
+    return sections(runs, explanation_blocks)
+
+
+def lone_blocks(explanation: Explanation) -> list[Block]:
+    """Return what an explanation says without its result. The model with variables fixed supplies the names."""
+    model = explanation.fixed.model if explanation.fixed else Model(name="the model", rates={})
+    result = Result(equations=model, settings=Settings(), assumptions=(), deficiency=0, variables=(), steps=())
+    return explanation_blocks(replace(result, explanation=explanation)) or [Paragraph("There is nothing to explain.")]
+
+
+def explanation_blocks(result: Result) -> list[Block]:
+    names = ReadableNames.of(result)
+    return named(_blocks(result, result.explanation or Explanation(), Lister(names, _ROOM)), names)
+
+
+def _blocks(result: Result, explanation: Explanation, listed: Lister) -> Iterator[Block]:
     if explanation.groups:
-        yield Heading("Why")
-        yield from _groups(result, explanation.groups)
-    if advice := list(_advice(result, explanation)):
+        yield Heading("What is tied together")
+        yield from _groups(result, explanation.groups, listed)
+    if steps := list(advice(result, explanation, listed)):
         yield Heading("What to do" if explanation.groups else "What it takes")
-        yield Bullets(advice)
-    if explanation.gains:
-        rows = [
-            (Name(gain.measure), _some(gain.observable) or "none yet", gain.deficiency) for gain in explanation.gains
-        ]
-        columns = [Column("Also measure"), Column("Becomes observable"), Column("Deficiency left", numeric=True)]
-        yield Table(columns, rows, caption="What each single further measurement would gain.")
-    if explanation.reparameterised:
-        yield from _reparameterised(explanation.reparameterised)
     if explanation.stopped:
         yield Paragraph(Strong(f"Partial explanation: {explanation.stopped}. What it had found is kept.", "doubt"))
     yield from map(Paragraph, explanation.notes)
+    if steps:
+        yield Bullets(steps)
+    if explanation.gains:
+        yield _gains(result, explanation.gains, Lister(listed.names, _ROOM // 3))
+    if explanation.reparameterised:
+        yield from _reparameterised(explanation.reparameterised, listed)
+    if listed.shortened:
+        yield Paragraph(CSV_POINTER)
 
 
 def saving_hint(explanation: Explanation) -> Iterator[Block]:
     if kinds := [kind for kind in ("fixed", "reparameterised") if getattr(explanation, kind)]:
         options = joined((Code(f"--save-{kind} FILE") for kind in kinds), " or ")
-        yield Paragraph(("To save a changed model, add ", options, "."))
+        yield Hint(("To save a changed model, add ", options, "."))
 
 
-def _groups(result: Result, groups: Sequence[Group]) -> Iterator[Block]:
+def _groups(result: Result, groups: Sequence[Group], listed: Lister) -> Iterator[Block]:
     factor = "s"
-    while factor in result.equations.names:
+    while factor in result.equations.names or factor in listed.names.readable.values():
         factor += "s"
-    for number, group in enumerate(groups, 1):
-        if len(group.variables) > 1:
-            title = Strong(f"Group {number}: ")
-            share = f"{group.deficiency} of the {len(group.variables)} must be fixed"
-            yield Paragraph((title, name_list(group.variables, " and "), f" are tied together; {share}."))
-            yield Bullets([*(_scaling(scaling, Symbol(factor)) for scaling in group.scalings), _combinations(group)])
+    tied = [group for group in groups if len(group.variables) > 1]
+    for number, group in enumerate(tied[:_GROUPS], 1):
+        share = f"{group.deficiency} of the {len(group.variables)} must be fixed"
+        yield Paragraph(
+            (Strong(f"Group {number}:"), " ", listed(group.variables, " and "), f" are tied together; {share}.")
+        )
+        scalings = [_scaling(scaling, Symbol(factor), listed) for scaling in group.scalings[:_SCALINGS]]
+        more = [f"{len(group.scalings) - _SCALINGS} more scalings are in the JSON result."] * (
+            len(group.scalings) > _SCALINGS
+        )
+        yield Bullets([*scalings, *more, *_combinations(result, group)])
+    if len(tied) > _GROUPS:
+        listed.shortened = True
+        yield Paragraph(f"{counted(len(tied) - _GROUPS, 'more group')} of tied variables are not shown.")
     if idle := [group.variables[0] for group in groups if len(group.variables) == group.deficiency == 1]:
-        yield Paragraph(("The outputs say nothing about ", name_list(idle, " or "), ", not even in a combination."))
+        yield Paragraph(("The outputs say nothing about ", listed(idle, " or "), ", not even in a combination."))
     grouped = {name for group in groups if group.deficiency for name in group.variables}
     if others := [name for name in result.names(Verdict.UNOBSERVABLE) if name not in grouped]:
         yield Paragraph(
-            ("The course of ", name_list(others, " and "), " depends on unknowns that the outputs do not reveal.")
+            ("The trajectory of ", listed(others, " and "), " depends on unknowns that the outputs do not reveal.")
         )
 
 
-def _scaling(exponents: Mapping[str, int], factor: Symbol) -> Text:
+def _scaling(exponents: Mapping[str, int], factor: Symbol, listed: Lister) -> Text:
     moves = [
-        (name_list((name for name in exponents if exponents[name] == a), " and "), " by ", Formula(factor**a))
+        (listed((name for name in exponents if exponents[name] == a), " and "), " by ", Formula(factor**a))
         for a in sorted(set(exponents.values()), reverse=True)
     ]
     return "Scaling: the outputs stay the same on multiplying ", joined(moves, ", and "), "."
 
 
-def _combinations(group: Group) -> Text:
+def _combinations(result: Result, group: Group) -> Iterator[Text]:
     if not group.combinations:
-        return "No combination of them is identifiable." if group.complete else "No combination of them was found."
+        yield "No combination of them is identifiable." if group.complete else "No combination of them was found."
+        return
     most = len(group.variables) - group.deficiency
     extent = "complete" if group.complete else f"not complete: {len(group.combinations)} of {most}"
-    return f"Identifiable combinations ({extent}): ", joined(map(Formula, group.combinations)), "."
+    yield f"Identifiable combinations ({extent}): ", formulas(group.combinations, 4 * _ROOM, _ROOM), "."
+    known = result.solutions.combinations if result.solutions else {}
+    for uniqueness, words in _EXTENTS.items():
+        if found := [combination for combination in group.combinations if known.get(combination) == uniqueness]:
+            everything = "each of them" if len(found) > 1 else "that combination"
+            yield (
+                f"{words}: ",
+                everything if len(found) == len(group.combinations) else formulas(found, _ROOM, _ROOM),
+                ".",
+            )
 
 
-def _advice(result: Result, explanation: Explanation) -> Iterator[Text]:
-    repair = explanation.fixed
-    if names := repair.known if repair else [name for group in explanation.groups for name in group.fix]:
-        yield _fix(result, names, repair)
-    if explanation.measurements:
-        yield _measure(explanation.measurements)
-    if explanation.experiments:
-        yield _experiments(result, explanation.experiments)
-    if explanation.input_degree:
-        yield _degree(result, explanation.input_degree)
+def _gains(result: Result, gains: Sequence[Gain], listed: Lister) -> Table:
+    """One row for the measurements that gain the same, the best first."""
+    alike: dict[tuple[int, tuple[str, ...] | None], list[str]] = {}
+    for gain in sorted(gains, key=lambda gain: (gain.deficiency, -len(gain.observable))):
+        revealed = None if gain.observable == (gain.measure,) else gain.observable
+        alike.setdefault((gain.deficiency, revealed), []).append(gain.measure)
+    rows: list[list[Text]] = [
+        [listed(names, " or "), "only itself" if revealed is None else listed(revealed) or "none yet", deficiency]
+        for (deficiency, revealed), names in list(alike.items())[:_GAINS]
+    ]
+    columns = [Column("Also measure"), Column("Becomes observable"), Column("Deficiency left", numeric=True)]
+    caption = f"What each single further measurement of {title(result.equations)} would gain."
+    notes = [CSV_POINTER] * (len(alike) > _GAINS or listed.shortened)
+    return Table(columns, rows, caption, notes, f"{result.model}-gains")
 
 
-def _fix(result: Result, names: Sequence[str], repair: Repair | None) -> Text:
-    how = {Role.PARAMETER: None, Role.STATE: "(0)", Role.UNKNOWN_INPUT: "(t)"}
-    fixed = joined(((Name(name), how[result[name].role]) for name in names), " and ")
-    text: list[Text] = [Strong("Fix "), fixed, " at known values." if len(names) > 1 else " at a known value."]
-    return [*text, " ", _confirmation(repair)] if repair else text
-
-
-def _confirmation(repair: Repair) -> Text:
-    if repair.remaining:
-        return "Analysed again, that model does not show ", _some(repair.remaining), " to be observable."
-    return "Analysed again, that model is fully observable."
-
-
-def _measure(advice: Measurements) -> Text:
-    if not advice.measure:
-        return Strong("Measuring "), "further states gains nothing."
-    proof = "No smaller set does this." if advice.smallest else "This set is not proven smallest."
-    text: list[Text] = [Strong("Measure "), name_list(advice.measure, " and "), " as well"]
-    if advice.enough:
-        return [*text, f" to make everything observable. {proof}"]
-    return [*text, f" to gain all that measuring can. {proof} That leaves ", _some(advice.remaining), "."]
-
-
-def _experiments(result: Result, advice: Threshold) -> Text:
-    title = Strong("Experiments: ")
-    repeats = advice.useful > len(result.equations.experiments) > 0
-    number = counted(advice.useful, "experiment") + " (the listed ones, repeated)" * repeats
-    if advice.needed:
-        return title, f"{number} {'is' if advice.needed == 1 else 'are'} enough."
-    if advice.observable:
-        return title, f"no number is enough, but {number} would reveal ", _some(advice.observable), "."
-    return title, f"no number is enough; beyond {number}, nothing more is learnt about the parameters."
-
-
-def _degree(result: Result, advice: Threshold) -> Text:
-    title = Strong("Known inputs: " if result.algorithm == Algorithm.FISPO else "Known inputs, if smooth (by FISPO): ")
-    degree = f"degree {advice.useful}" + (f" ({_DEGREES[advice.useful]})" if advice.useful < len(_DEGREES) else "")
-    if advice.needed is not None:
-        return title, f"{degree} is {'the lowest that is ' * (advice.needed > 0)}enough."
-    if advice.observable:
-        return title, f"no degree is enough, but {degree} would reveal ", _some(advice.observable), "."
-    return title, f"no degree is enough; {degree} shows as much as any."
-
-
-def _reparameterised(repair: Repair) -> Iterator[Block]:
+def _reparameterised(repair: Repair, listed: Lister) -> Iterator[Block]:
     model = repair.model
     yield Heading(
         "The model in identifiable combinations" if repair.meanings else "The model without what has no effect"
     )
     held = [u for u in model.inputs if any(meaning.has(Symbol(u)) for meaning in repair.meanings.values())]
     proviso = (" for constant ", name_list(held, " and ")) if held else None
-    yield Paragraph(("It has the same outputs", proviso, ". ", _confirmation(repair)))
+    yield Paragraph(("It has the same outputs", proviso, ". ", confirmation(repair, listed)))
     if len(model.rates) + len(model.definitions) <= _SHOWN_EQUATIONS:
-        yield from equation_blocks(replace(model, notes=()))
+        yield from equation_blocks(model, names=listed.names)
         if repair.meanings:
             yield Equations([(Name(name), Formula(meaning)) for name, meaning in repair.meanings.items()], "New names:")
-
-
-def _some(names: Sequence[str]) -> list[Text]:
-    if len(names) <= _LISTED:
-        return name_list(names, " and ")
-    return [*name_list(names[: _LISTED - 2]), f" and {len(names) - _LISTED + 2} more"]

@@ -2,114 +2,106 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 
-from ...models import Algorithm, Result, Verdict
+from ...models import Algorithm, Result
 from ...models.run import Run
-from .comparison import overall, run_label, variant
-from .document import Block, Bullets, Heading, Paragraph, Text, counted, joined
-from .verdicts import algorithm_name, assumptions, headline, measured
+from . import references
+from .assumptions import sorted_assumptions
+from .document import Bibliography, Block, Citation, Heading, Paragraph, Text, counted, joined, named, sentence, spans
+from .names import ReadableNames
+from .runs import model_name, of_each_model
+from .solutions import which_one
+from .wording import algorithm_name, findings, headline, measured
 
-_FEW = 6  # runs that are named beside an assumption; more are counted
-_LISTED = 30  # assumptions that hold for only some runs; of more, only the commonest are listed
-_NOTED = 6  # the same, under a table
-_ALGORITHMS = {
-    Algorithm.FISPO: "the FISPO algorithm (Villaverde et al., 2019)",
-    Algorithm.ORC_DF: "the ORC-DF algorithm (Maes et al., 2019)",
-}
-_REFERENCES = {
-    Algorithm.ORC_DF: "Maes K, Chatzis MN, Lombaert G (2019). Observability of nonlinear systems with unmeasured "
-    "inputs. Mechanical Systems and Signal Processing 130:378–394.",
-    "comparison": "Martínez N, Villaverde AF (2020). Nonlinear observability algorithms with known and unknown inputs: "
-    "analysis and implementation. Mathematics 8(11):1876. doi:10.3390/math8111876",
-    "modular": "Sedoglavic A (2002). A probabilistic algorithm to test local algebraic observability in polynomial "
-    "time. Journal of Symbolic Computation 33(5):735–755. doi:10.1006/jsco.2002.0532",
-    Algorithm.FISPO: "Villaverde AF, Tsiantis N, Banga JR (2019). Full observability and estimation of unknown inputs, "
-    "states and parameters of nonlinear biological models. Journal of the Royal Society Interface 16(156):20190043. "
-    "doi:10.1098/rsif.2019.0043",
-}
+_INLINE = 4  # assumptions of only some runs that the paragraph states one by one
+_CREDITS = 30
+_ARTICLES = {Algorithm.FISPO: references.FISPO, Algorithm.ORC_DF: references.ORC_DF}
+_KNOWN_INPUTS = {Algorithm.FISPO: "generic smooth functions of time", Algorithm.ORC_DF: "piecewise constant"}
 
 
-def methods(runs: Sequence[Run]) -> Iterator[Block]:
+def methods(runs: Sequence[Run], bibtex: bool = False) -> Iterator[Block]:
+    """Yield the paragraph, and its references unless BibTeX is to list them."""
     results = [run.result for run in runs if run.result]
-    used = [algorithm for algorithm in Algorithm if any(run.algorithm == algorithm for run in runs)]
-    models = list(dict.fromkeys(run.model for run in runs))
-    shared, others = _sorted_assumptions(runs)
+    shared, others = sorted_assumptions(runs)
+    sentences = [*shared, *(others if len(others) <= _INLINE else _particulars(results))]
+    if len(runs) == len(results) == 1:
+        sentences += _finding(results[0])
     yield Heading("Methods")
-    yield Paragraph(
-        (
-            "The local structural identifiability and observability of ",
-            f"the model {models[0]}" if len(models) == 1 else counted(len(models), "model"),
-            " were analysed with odescope, using ",
-            joined((_ALGORITHMS[algorithm] for algorithm in used), " and "),
-            " as formulated by Martínez and Villaverde (2020), with ranks computed over a finite field "
-            "(Sedoglavic, 2002).",
-            [f" {sentence}" for sentence in shared],
-            _finding(results[0]) if len(runs) == len(results) == 1 else None,
-            " Further assumptions apply to some of the analyses:" * bool(others),
+    yield Paragraph((_procedure(runs), [(" ", text) for text in sentences]))
+    sources = {model_name(run).title: run.result.equations.source for run in runs if run.result}
+    credits = [_credit(model, source) for model, source in sources.items() if source]
+    if 0 < len(credits) <= _CREDITS:
+        yield Paragraph(
+            ("Source of the model. " if len(sources) == 1 else "Sources of the models. ", " ".join(credits))
         )
-    )
-    if others:
-        yield Bullets(others)
-    yield Heading("References")
-    unused = set(Algorithm) - set(used)
-    yield from (Paragraph(reference) for key, reference in _REFERENCES.items() if key not in unused)
-    credits = {result.model: result.equations.source for result in results if result.equations.source}
-    if len(credits) <= _LISTED:
-        yield from (Paragraph(f"Model {name}: {source.removesuffix('.')}.") for name, source in credits.items())
+    if not bibtex:
+        yield Heading("References")
+        yield from (Paragraph(article.line()) for article in _cited(runs))
 
 
-def _finding(result: Result) -> Text:
-    finding = "the model is " * (overall(result) == Verdict.OBSERVABLE) + headline(result).text
-    partial = f" The result is partial: {result.stopped}." if result.stopped else None
-    return " With ", measured(result), f", {finding}.", partial
+def _credit(model: str, source: str) -> str:
+    return sentence(source if source.startswith(model) else f"{model}: {source}")
 
 
-def assumption_list(runs: Sequence[Run]) -> Iterator[Block]:
-    shared, others = _sorted_assumptions(runs)
-    if shared or others:
-        yield Heading("Assumptions")
-        yield Bullets([*shared, *others])
+def bibliography(runs: Sequence[Run]) -> list[Block]:
+    return [Bibliography("\n".join(article.bibtex() for article in _cited(runs)))]
 
 
-def assumption_note(runs: Sequence[Run]) -> list[Text]:
-    """Return the assumptions as one note of a table, or none."""
-    shared, others = _sorted_assumptions(runs, _NOTED, commonest=0)
-    return [" ".join(("Assumptions:", *shared, *others))] if shared or others else []
+def _cited(runs: Sequence[Run]) -> list[references.Article]:
+    keys = {span.key for span in spans(_procedure(runs)) if isinstance(span, Citation)}
+    return [article for article in references.ARTICLES if article.key in keys]
 
 
-def _sorted_assumptions(runs: Sequence[Run], most: int = _LISTED, commonest: int = 10) -> tuple[list[str], list[str]]:
-    """Return the assumptions of every result, and the others, each with the runs that it holds for."""
-    analysed = [run for run in runs if run.result]
-    holders: dict[str, list[Run]] = {}
-    for run in runs:
-        for sentence in assumptions(run.result) if run.result else ():
-            holders.setdefault(sentence, []).append(run)
-    shared = [sentence for sentence, held in holders.items() if len(held) == len(analysed)]
-    rest = [sentence for sentence, held in holders.items() if len(held) < len(analysed)]
-    listed = rest if len(rest) <= most else sorted(rest, key=lambda sentence: -len(holders[sentence]))[:commonest]
-    others = [f"{_holders(holders[sentence], analysed)}: {sentence}" for sentence in listed]
-    if unlisted := len(rest) - len(listed):
-        others.append(f"Another {unlisted} hold for only some analyses, and are listed in the JSON and CSV results.")
-    return shared, others
-
-
-def _holders(held: list[Run], analysed: list[Run]) -> str:
-    """Name some runs in the fewest words."""
-    models = dict.fromkeys(run.model for run in held)
-    if len(models) > _FEW:
-        return f"{len(held)} of {len(analysed)} analyses"
-    return ", ".join(
-        model + _which([run for run in held if run.model == model], [run for run in analysed if run.model == model])
-        for model in models
+def _procedure(runs: Sequence[Run]) -> Text:
+    """Say what was done. How ranks were computed is claimed only where every result has a proven bound."""
+    results, models = [run.result for run in runs if run.result], of_each_model(runs)
+    used = [algorithm for algorithm in Algorithm if any(run.algorithm == algorithm for run in runs)]
+    versions = joined(dict.fromkeys([result.version for result in results] or [Result.version]), " and ")
+    modular = results and all(result.error_bound is not None for result in results)
+    return (
+        "The local structural identifiability and observability of ",
+        f"the model {model_name(runs[0]).title}" if len(models) == 1 else counted(len(models), "model"),
+        (" were analysed with odescope ", versions, ", using the "),
+        joined(((algorithm_name(each), " algorithm ", _ARTICLES[each].cited()) for each in used), " and the "),
+        (" as formulated in ", references.COMPARISON.cited(in_sentence=True)),
+        (", with ranks computed over a finite field ", references.MODULAR.cited()) if modular else None,
+        ".",
+        (" Global identifiability ", references.GLOBAL.cited(), " was assessed over the complex numbers.")
+        if any(result.solutions for result in results)
+        else None,
     )
 
 
-def _which(some: list[Run], runs: list[Run]) -> str:
-    if len(some) == len(runs):
-        return ""
-    for label in (lambda run: algorithm_name(run.algorithm), variant, run_label):
-        labels = dict.fromkeys(map(label, some))
-        if "" not in labels and sum(label(run) in labels for run in runs) == len(some):
-            return f" ({'; '.join(labels)})"
-    return f" ({len(some)} of {len(runs)} analyses)"
+def _particulars(results: Sequence[Result]) -> Iterator[Text]:
+    """Sum up what differs between many analyses, from their settings."""
+    driven = [a for a in Algorithm if any(result.algorithm == a and result.equations.inputs for result in results)]
+    shapes = [_KNOWN_INPUTS[algorithm] + f" in {algorithm_name(algorithm)}" * (len(driven) > 1) for algorithm in driven]
+    inputs = [("known inputs were taken as ", joined(shapes, " and as "))] * bool(driven)
+    inputs += [("unknown inputs were arbitrary smooth functions", [])] * any(
+        r.equations.unknown_inputs for r in results
+    )
+    if inputs:
+        yield "Unless an analysis specifies them, ", joined(inputs, ", and "), "."
+    if any(result.settings.input_derivatives or result.settings.unknown_input_derivatives for result in results):
+        yield "An input of a given degree is a polynomial in time with generic coefficients."
+    if bounds := [result.error_bound for result in results if result.error_bound is not None]:
+        digits = min(6, math.floor(-math.log10(max(*bounds, 1e-9))))
+        which = (
+            "each analysis" if len(bounds) == len(results) else f"each of {len(bounds)} of the {len(results)} analyses"
+        )
+        rest = "; for the others no bound is proven" * (len(bounds) < len(results))
+        chance = "a million" if digits == 6 else 10**digits
+        risk = "the chance that a random evaluation point gives a wrong local verdict"
+        yield f"In {which}, {risk} is at most one in {chance}{rest}."
+    yield "The assumptions particular to each analysis are recorded with its result."
+
+
+def _finding(result: Result) -> list[Text]:
+    clauses = findings(result) or [f"the model is {headline(result).text}"]
+    sentences: list[Text] = [("With ", measured(result), ", ", joined(clauses, ", and "), ".")]
+    sentences += which_one(result.solutions) if result.solutions else ()
+    for step, stopped in (("result", result.stopped), ("global result", result.solutions and result.solutions.stopped)):
+        sentences += [f"The {step} is partial: {stopped}."] * bool(stopped)
+    return named(sentences, ReadableNames.of(result))

@@ -2,27 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-
-from sympy import Expr
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from ...models import Model
-from .document import Block, Bullets, Code, Column, Formula, Heading, Name, Paragraph, Table, Text, counted, joined
+from .contents import model_contents
+from .document import Block, Bullets, Code, Column, Formula, Heading, Lie, Name, Paragraph, Table, Text, counted, joined
 from .document import without_empty_columns as trimmed
-from .equations import equation_blocks
+from .equations import equation_blocks, note_blocks, warning_blocks
 
 
-def overview(model: Model, lie: Sequence[tuple[str, int, Expr]] = ()) -> Iterator[Block]:
-    yield Heading(f"Model {model.name}")
+def overview(model: Model, lie: Lie = (), parts: Sequence[str] = ()) -> Iterable[Block]:
+    return model_contents(model, parts, lie, "text") if parts else _whole(model, lie)
+
+
+def _whole(model: Model, lie: Lie) -> Iterator[Block]:
+    yield Heading(f"Model {model.name}" + f": {model.title}" * (model.title not in ("", model.name)))
     sizes = [counted(len(names), role) for role, names in _roles(model).items() if names and role != "definition"]
     yield Paragraph((joined([*sizes, counted(len(model.outputs), "output")]), "."))
     if model.source:
         yield Paragraph(f"Source: {model.source}")
+    yield from warning_blocks(model)
     yield from _symbols(model)
     yield from equation_blocks(model, lie)
+    yield from note_blocks(model)
     if model.not_analysed:
-        yield Paragraph("Not analysed:")
-        yield Bullets([(Name(name), f": {reason}") for name, reason in model.not_analysed.items()])
+        yield Bullets([(Name(name), f": {reason}") for name, reason in model.not_analysed.items()], "Not analysed:")
     if model.outputs_assumed or not (model.outputs or model.experiments):
         yield Paragraph(("The file names no outputs. Choose them with ", Code("--measure"), ", by id or display name."))
 

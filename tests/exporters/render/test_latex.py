@@ -6,8 +6,9 @@ import pytest
 
 import odescope
 from odescope.exporters import formatted
-from odescope.exporters.render.latex_math import Mathematics
-from odescope.exporters.render.latex_text import distinct_symbols, escape, subscripted
+from odescope.exporters.render.latex_math import Mathematics, Symbols
+from odescope.exporters.render.latex_text import escape, subscripted
+from odescope.exporters.reports.names import ReadableNames
 from odescope.importers.text import parse_expression
 from odescope.models import Algorithm, Settings
 from odescope.models.run import Run, Status
@@ -38,7 +39,9 @@ def test_names_are_set_as_people_write_them(name, expected):
 
 
 def test_two_names_never_look_the_same():
-    assert list(distinct_symbols(["k1", "k_1", "beta", "β", "k2"])) == ["k1", "beta", "k2"]
+    names = ["k1", "k_1", "beta", "β", "k2"]
+    symbols = Symbols(ReadableNames({name: name for name in names}))
+    assert list(filter(symbols.get, names)) == ["k1", "beta", "k2"]
 
 
 def test_text_is_escaped():
@@ -66,7 +69,7 @@ def test_text_is_escaped():
 )
 def test_expressions_keep_their_meaning(text, expected):
     model = odescope.parse("x' = a*b*c*x")
-    assert Mathematics(model.names)(parse_expression(text, model)) == expected
+    assert Mathematics(ReadableNames.of(model))(parse_expression(text, model)) == expected
 
 
 @pytest.mark.parametrize("standalone", [False, True])

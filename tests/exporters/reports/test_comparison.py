@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from odescope.exporters import formatted
-from odescope.models import TIME, Algorithm, Event, Settings
+from odescope.models import Algorithm, Settings
 from odescope.models.run import Run
 
 
@@ -10,7 +10,7 @@ def test_algorithms_stand_side_by_side(made_up):
     second = replace(first, settings=Settings(algorithm=Algorithm.ORC_DF), steps=first.steps[:1])
     steps = formatted([first, second], "markdown", parts=["steps"])
     assert "| FISPO: Rank |" in steps
-    assert "| 0 | 1 | 1 | 1 | 0.250 | 1 | 1 | 1 | 0.250 |\n| 1 | 2 | 2 | 2 | 0.250 |  |  |  |  |" in steps
+    assert "| 0 | 1 | 1 | 1 | 0.250 | 1 | 1 | 1 | 0.250 |\n| 1 | 2 | 2 | 2 | 0.250 | – | – | – | – |" in steps
     assert formatted([first, second], "markdown", parts=["models"]).count("| model |") == 1
 
 
@@ -20,9 +20,9 @@ def test_different_analyses_of_one_name_are_not_merged(made_up):
 
 
 def test_a_table_of_models_notes_what_its_verdicts_rest_on(made_up):
-    result = made_up(["a", "b"], {"outputs_assumed": True, "events": [Event(name="dose", trigger=TIME)]})
+    result = made_up(["a", "b"], {"outputs_assumed": True})
     doubted = replace(result, variables=[*result.variables[:2], replace(result["b"], reason="not proven")])
     runs = [replace(Run.of(doubted), source=source) for source in ("one/model.xml", "two/model.xml")]
     text = formatted(runs, parts=["models"])
-    for words in ("events were not used", "taken as measured", "with a reservation", "model (two/model.xml)"):
+    for words in ("taken as measured", "with a reservation", "model (two/model.xml)"):
         assert words in text

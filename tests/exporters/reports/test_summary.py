@@ -7,7 +7,7 @@ def test_the_headline_comes_first_and_parameters_are_identifiable(made_up):
     rows = [line.split() for line in lines]
     assert ["a", "parameter", "identifiable", "1"] in rows
     assert ["x", "state", "observable", "0"] in rows
-    assert formatted(made_up(["a"])).startswith("model: fully observable and identifiable\n")
+    assert formatted(made_up(["a"])).startswith("model: fully observable and locally identifiable\n")
 
 
 def test_groups_are_named_with_the_flag(made_up):
@@ -18,9 +18,9 @@ def test_groups_are_named_with_the_flag(made_up):
 def test_a_long_report_has_problems_first_and_each_reason_once(made_up):
     names = [f"k{i}" for i in range(300)]
     text = formatted(made_up(names, {"labels": {"k0": "uptake", "k1": "decay"}}))
-    assert text.index("decay") < text.index("k0 (uptake)")
+    assert text.index("decay") < text.index("uptake")
     assert text.count("it occurs only in an event") == 1
-    assert set(names) <= set(text.replace(",", " ").split())
+    assert set(names[2:]) <= set(text.replace(",", " ").split())
     assert max(map(len, text.splitlines())) <= 100
 
 

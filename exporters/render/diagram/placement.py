@@ -1,0 +1,82 @@
+"""Places boxes and routes arrows, by Graphviz. It sees only sizes and numbers: no name, and so no font."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pygraphviz
+
+from .scene import INK, Contour, Point, Scene, SceneItem, polygon
+
+_INFLUENCE = "#666666"
+_COMMON = {"splines": "true", "nslimit": 4, "nslimit1": 4}
+ACROSS = ("dot", _COMMON | {"rankdir": "LR", "ranksep": 0.2, "nodesep": 0.13})
+DOWN = ("dot", _COMMON | {"rankdir": "TB", "ranksep": 0.19, "nodesep": 0.14})
+SPRINGS = ("neato", {"splines": "line", "overlap": "vpsc", "sep": "+3", "start": 1, "maxiter": 200, "pack": 8})
+
+
+@dataclass(frozen=True)
+class Vertex:
+    scene: Scene
+    round: bool = False
+
+
+@dataclass(frozen=True)
+class Arrow:
+    tail: Hashable
+    head: Hashable
+    dashed: bool = False
+    at_head: bool = True  # whether it has an arrowhead there
+    at_tail: bool = False
+    weight: int = 1  # how much it matters that it is short and straight
+
+    def turned(self) -> Arrow:
+        """Return the same picture, which the layout takes to point the other way."""
+        return Arrow(self.head, self.tail, self.dashed, self.at_tail, self.at_head, self.weight)
+
+
+def placed(nodes: Mapping[Hashable, Vertex], arrows: Sequence[Arrow], method: tuple[str, Mapping[str, Any]]) -> Scene:
+    program, settings = method
+    numbers = {key: number for number, key in enumerate(nodes)}
+    graph = pygraphviz.AGraph(directed=True, strict=False, **settings)
+    for key, node in nodes.items():
+        width, height = (max(size, 1) / 72 for size in (node.scene.width, node.scene.height))
+        shape = "ellipse" if node.round and width < 1.6 * height else "box"
+        graph.add_node(numbers[key], label="", shape=shape, fixedsize="true", width=f"{width:f}", height=f"{height:f}")
+    for number, arrow in enumerate(arrows):
+        ends = ("none", "forward", "back", "both")[arrow.at_head + 2 * arrow.at_tail]
+        style = {"dir": ends, "weight": arrow.weight, "arrowsize": 0.42, "len": 0.42}
+        graph.add_edge(numbers[arrow.tail], numbers[arrow.head], key=str(number), **style)
+    graph.layout(program)
+    left, bottom, right, top = map(float, graph.graph_attr["bb"].split(","))
+
+    def point(text: str) -> Point:
+        x, y = map(float, text.split(",")[-2:])
+        return complex(x - left, top - y)
+
+    items = []
+    for number, arrow in enumerate(arrows):
+        route = graph.get_edge(numbers[arrow.tail], numbers[arrow.head], key=str(number)).attr["pos"] or ""
+        tips = {word[0]: point(word) for word in route.split() if word[0] in "se"}
+        items += _arrow(
+            [point(word) for word in route.split() if word[0] not in "se"], tips, arrow.dashed, program != "dot"
+        )
+    for key, node in nodes.items():
+        centre = point(graph.get_node(numbers[key]).attr["pos"])
+        items += node.scene.at(centre - complex(node.scene.width, node.scene.height) / 2)
+    return Scene(items, right - left, top - bottom)
+
+
+def _arrow(points: list[Point], tips: dict[str, Point], dashed: bool, faint: bool) -> list[SceneItem]:
+    if len(points) < 4:
+        return []
+    colour = "#8c8c8c" if faint else _INFLUENCE if dashed else INK
+    curves = [points[i : i + 3] for i in range(1, len(points) - 2, 3)]
+    parts = [Contour(points[0], curves, None, colour, 0.4 if faint else 0.55 if dashed else 0.7, dashed)]
+    for end, base in (("s", points[0]), ("e", points[-1])):
+        if (tip := tips.get(end, base)) != base:
+            side = (tip - base) / abs(tip - base) * (1.3j if faint else 1.8j)
+            parts.append(polygon([tip, base + side, base - side], fill=colour, stroke=None))
+    return [SceneItem(parts)]

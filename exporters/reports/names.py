@@ -1,0 +1,82 @@
+"""The names that a reader sees: a model's title, and display names or LaTeX names in place of ids."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from ...models import Model, Result
+from .tex_names import checked
+
+_LONGEST = 48  # characters in a display name that stands in for an id; a longer one is a description
+_SYMBOL = 6  # characters in an id that its author chose as a symbol
+
+
+@dataclass(frozen=True, eq=False)
+class ReadableNames:
+    """What each id of one model is called. No two ids are called the same."""
+
+    readable: Mapping[str, str] = field(default_factory=dict)  # by id, for every id
+    latex: Mapping[str, str] = field(default_factory=dict)  # the user's, where it is safe to typeset
+    verbatim: frozenset[str] = frozenset()  # states under their display names: p53 has no subscript
+    descriptions: Mapping[str, str] = field(default_factory=dict)  # the display names that stand in for no id
+
+    @classmethod
+    def of(cls, subject: Model | Result) -> ReadableNames:
+        model = subject if isinstance(subject, Model) else subject.equations
+        outputs = [name for each in model.experiments for name in (*(each.outputs or ()), *each.final_outputs)]
+        ids = dict.fromkeys((*model.names, *model.outputs, *outputs, *model.not_analysed))
+        labels = {name: label for name in ids if (label := " ".join(model.labels.get(name, "").split()))}
+        readable = _distinct({name: _preferred(name, labels.get(name), name in model.rates) for name in ids})
+        latex = {name: tex for name, given in model.latex_names.items() if (tex := checked(given))}
+        verbatim = {name for name in model.rates if readable[name] != name}
+        descriptions = {name: label for name, label in labels.items() if readable[name] == name != label}
+        for copy, name, number in copies(subject) if isinstance(subject, Result) else ():
+            readable[copy] = f"{readable[name]}_exp{number}"
+            if name in latex:
+                latex[copy] = f"({latex[name]})_{{\\mathrm{{exp{number}}}}}"
+        return cls(readable, latex, frozenset(verbatim), descriptions)
+
+    def shown(self, name: str) -> str:
+        return self.readable.get(name, name)
+
+    def in_formula(self, name: str) -> str:
+        """Put a display name such as ERK-PP in a chemist's brackets, so that it is not read as a difference."""
+        shown = self.shown(name)
+        return shown if shown == name or shown.isidentifier() else f"[{shown}]"
+
+
+IDS = ReadableNames()  # leaves every id as it is
+
+
+def _preferred(name: str, label: str | None, is_state: bool) -> str:
+    """Choose the display name, unless it describes a symbol, as 'elimination rate' does k."""
+    if not label or len(label) > _LONGEST:
+        return name
+    numbered = is_state and re.search(r"\d", name)
+    return name if " " in label and len(name) <= _SYMBOL and not numbered else label
+
+
+def _distinct(chosen: dict[str, str]) -> dict[str, str]:
+    uses = Counter(chosen.values())
+    return {
+        name: shown if shown == name or (uses[shown] == 1 and shown not in chosen) else f"{shown} ({name})"
+        for name, shown in chosen.items()
+    }
+
+
+def copies(result: Result) -> Iterator[tuple[str, str, int]]:
+    """Yield the name that a variable would have in each of several experiments, with its own and that number."""
+    model = result.equations
+    count, taken = max(result.settings.experiments, len(model.experiments)), set(model.names)
+    for number in range(1, count + 1) if count > 1 else ():
+        own = model.experiments[number - 1].own_parameters if number <= len(model.experiments) else ()
+        for name in (*model.rates, *model.inputs, *model.unknown_inputs, *own):
+            if (copy := f"{name}_exp{number}") not in taken:
+                yield copy, name, number
+
+
+def title(model: Model) -> str:
+    return model.title or model.name
