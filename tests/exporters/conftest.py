@@ -1,10 +1,13 @@
 import shutil
 import subprocess
+from dataclasses import replace
 
 import pytest
 from sympy import Add, Symbol
 
 from odescope.models import Model, Result, Role, Settings, Step, Variable, Verdict
+from odescope.models.expressions import SWITCHES
+from odescope.models.solutions import Alternative, FunctionVerdict, Positivity, Solutions, Uniqueness
 
 
 @pytest.fixture(scope="session")
@@ -44,6 +47,29 @@ def made_up():
         return Result(**fields | changes)
 
     return build
+
+
+@pytest.fixture(scope="session")
+def with_solutions(made_up):
+    """A result with every field of the global answer, functions and a timeline, in names that need quotes."""
+    ka, k, t = Symbol("k a"), Symbol("k"), Symbol("t")
+    uniqueness = {"x": Uniqueness.GLOBAL, "k a": Uniqueness.LOCAL, "k": Uniqueness.LOCAL, "t": Uniqueness.UNDETERMINED}
+    result = made_up(["k a", "k", "t"], deficiency=0, groups=(), timeline=["It rests.", "A dose is given."])
+    return replace(
+        result,
+        variables=[replace(v, verdict=Verdict.OBSERVABLE, reason=None, uniqueness=uniqueness[v.name]) for v in result],
+        functions=[
+            FunctionVerdict(name="=sum", expression=-ka - k, verdict=Verdict.OBSERVABLE, uniqueness=Uniqueness.GLOBAL)
+        ],
+        solutions=Solutions(
+            count=2,
+            maps=[Alternative(values={"k a": k, "k": ka}, positivity=Positivity.ALWAYS)],
+            conditions=[SWITCHES[">"](ka, k)],
+            reasons={"t": "time ran out"},
+            combinations={k * t: Uniqueness.UNDETERMINED},
+            stopped="time ran out",
+        ),
+    )
 
 
 @pytest.fixture

@@ -23,21 +23,33 @@ VERSION_1 = """{"format": "odescope-result", "version": 1, "model": "decay", "al
   "states": [{"name": "x", "rate": "-x", "nominal": null}], "outputs": [{"name": "y", "expression": "x"}]}}"""
 
 
-def test_results_read_back_equal_and_follow_the_schema(made_up, awkward, tmp_path):
+def test_results_read_back_equal_and_follow_the_schema(made_up, awkward, with_solutions, tmp_path):
     settings = Settings(input_derivatives={"u": 1}, seed=7, time_limit=2.5, max_order=3)
     invented = made_up(awkward, {"labels": {"k1": "é"}}, settings=settings, stopped="why", error_bound=1e-12)
     real = odescope.analyze("bolie", algorithm="orc-df", experiments=2, explain=True)
     runs = [Run.of(invented), Run(model="m", variant="v", source="m.xml", status=Status.CRASHED, reason="why")]
-    for subject in (invented, real, runs):
+    for subject in (invented, real, runs, with_solutions):
         odescope.write(subject, tmp_path / "r.json")
         jsonschema.validate(json.loads((tmp_path / "r.json").read_text()), SCHEMA)
         assert read_results(tmp_path / "r.json") == subject
+
+
+def test_the_global_answer_has_its_promised_keys(with_solutions):
+    data = json.loads(formatted(with_solutions, "json"))
+    assert [variable["uniqueness"] for variable in data["variables"]] == ["global", "local", "local", "undetermined"]
+    assert data["functions"] == [
+        {"name": "=sum", "expression": '-"k a" - k', "verdict": "observable", "uniqueness": "global", "reason": None}
+    ]
+    assert (data["solutions"]["count"], data["solutions"]["maps"]) == (2, [{"k a": "k", "k": '"k a"'}])
+    local = json.loads(formatted(odescope.analyze("c2m"), "json"))
+    assert ({each["uniqueness"] for each in local["variables"]}, local["functions"]) == ({None}, [])
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_version_1_opens(tmp_path, encoding):
     (tmp_path / "r.json").write_text(VERSION_1, encoding=encoding)
     assert read_results(tmp_path / "r.json")["x"].verdict == "observable"
+    assert read_results(tmp_path / "r.json").version == "0.1.0"
 
 
 @pytest.mark.parametrize(

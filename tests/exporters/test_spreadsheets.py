@@ -26,3 +26,16 @@ def test_csv_of_several_has_a_row_for_each_run_or_variable(made_up):
     ]
     variables = pandas.read_csv(io.StringIO(formatted(runs, "csv", parts=["verdicts"])), na_filter=False)
     assert list(variables["name"]) == ["x", "a", "b", ""]
+
+
+def test_csv_holds_the_global_answer_and_the_functions(with_solutions):
+    table = pandas.read_csv(io.StringIO(formatted(with_solutions, "csv")), na_filter=False)
+    assert table[["name", "role", "uniqueness", "other_solutions", "expression"]].to_numpy().tolist() == [
+        ["x", "state", "global", "", ""],
+        ["k a", "parameter", "local", "k", ""],
+        ["k", "parameter", "local", '"k a"', ""],
+        ["t", "parameter", "undetermined", "", ""],
+        ["'=sum", "function", "global", "", '\'-"k a" - k'],
+    ]
+    (row,) = pandas.read_csv(io.StringIO(formatted([with_solutions], "csv"))).to_dict("records")
+    assert (row["status"], row["solutions"], row["only_local"]) == ("stopped", 2, "k a, k")
