@@ -149,6 +149,7 @@ def _model(top: _JsonObject, name: str) -> Model:
         "notes": _notes(top),
         "title": top.get("title", str, ""),
         "latex_names": top.mapping("latex_names", str),
+        "aliases": top.mapping("aliases", str),
         "functions": read.each(top.named("functions")),
     }
     for record in (top, *states.values()):

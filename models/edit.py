@@ -27,11 +27,12 @@ ROLES = {  # by the field of Model that lists them
 
 
 def lookup(model: Model, text: str) -> str | None:
-    """Return the symbol that has this id or, failing that, this display name."""
+    """Return the symbol that has this id or, failing that, this display name or alias."""
     names = set(model.names)
     if text in names:
         return text
     found = [name for name, label in model.labels.items() if label.strip() == text.strip() and name in names]
+    found = found or [name for name, alias in model.aliases.items() if alias == text.strip() and name in names]
     if len(found) > 1:
         raise UsageError(f"{text!r} is the display name of {len(found)} symbols", f"Use an id: {', '.join(found)}")
     return found[0] if found else None

@@ -119,6 +119,7 @@ class Model:
     title: str = ""  # for headings, where `name` is only an id
     latex_names: Mapping[str, str] = field(default_factory=dict)  # math mode, without the dollars
     functions: Mapping[str, Expr] = field(default_factory=dict)  # of the unknowns; the file asks for a verdict on each
+    aliases: Mapping[str, str] = field(default_factory=dict, compare=False)  # by name, another that options accept
 
     __repr__ = view("model_line")
     _repr_latex_ = view("model_latex")

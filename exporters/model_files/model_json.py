@@ -44,6 +44,7 @@ def model_to_dict(model: Model) -> dict[str, Any]:
         warnings=[{"line": warning.line, "message": warning.message} for warning in model.warnings],
         title=model.title,
         latex_names=dict(model.latex_names),
+        aliases=dict(model.aliases),
         functions=_named(model.functions, notation),
     )
 

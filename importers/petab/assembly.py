@@ -27,6 +27,7 @@ def assemble(problem: PetabProblem, system: System) -> Model:
         model,
         nominal=_nominal(model, problem),
         labels={name: label for name, label in (system.labels | problem.names.labels).items() if name in names},
+        aliases=system.aliases,
         notes=(*assumptions(problem, model), *system.notes, *problem.warnings),
     )
 

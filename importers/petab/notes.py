@@ -9,7 +9,7 @@ from sympy import S
 
 from ...models import TIME, Model
 from ...models.expressions import names_in, walk
-from ..sbml.system import listed
+from ...models.reasons import listed
 from .noise import periods
 from .problem import PetabProblem
 

@@ -79,7 +79,11 @@ class Protocol:
 
     def _initialise(self, period: Period) -> tuple[Values, Values]:
         """Return the controls and the starts that differ from the model's, with initial assignments evaluated last."""
-        formulas = self._system.rules | self.initial | self._in_amounts(period.changes)
+        changes = self._in_amounts(period.changes)
+        for name in (name for name, value in changes.items() if name in names_in(value)):
+            cause = f"'{name}' is set from its own value in the first period, before it has one"
+            raise period.row.error(cause, "Give the whole initial value, or make the change in a later period")
+        formulas = self._system.rules | self.initial | changes
         at_start = Instant(formulas, S.Zero if period.time.is_infinite else period.time)
         values = {name: at_start(Symbol(name)) for name in self.controls if name in formulas}
         for name, value in values.items():

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -38,14 +39,12 @@ _REFERS_TO = {"observableId": "observable", "experimentId": "experiment"} | dict
     ("conditionId", "preequilibrationConditionId", "simulationConditionId"), "condition"
 )
 _NUMBERS = ("nominalValue", "lowerBound", "upperBound", "time")
-_COLUMNS = {
-    name.lower(): name
-    for name in (
-        *("parameterId", "parameterName", "nominalValue", "lowerBound", "upperBound", "estimate"),
-        *("observableId", "observableFormula", "observablePlaceholders", "noiseFormula"),
-        *("preequilibrationConditionId", "simulationConditionId", "time", "observableParameters", "noiseParameters"),
-        *("conditionId", "conditionName", "targetId", "targetValue", "experimentId", "petabEntityId", "modelEntityId"),
-    )
+_OPTIONAL = {
+    "mapping": ("name",),
+    "parameter": ("parameterName", "nominalValue", "lowerBound", "upperBound"),
+    "observable": ("observablePlaceholders", "noiseFormula"),
+    "condition": ("conditionName",),
+    "measurement": ("experimentId", "preequilibrationConditionId", "observableParameters", "noiseParameters"),
 }
 
 
@@ -108,7 +107,10 @@ Tables = dict[str, list[Row]]  # by kind: "parameter", "observable" and so on
 def read_tables(index: Index, model_ids: Iterable[str]) -> Tables:
     """Return the rows of all tables, but for empty rows and comments."""
     required = _REQUIRED | (_REQUIRED_IN_1 if index.version == 1 else {})
-    tables = {kind: [row for path in index.tables[kind] for row in _rows(path, required[kind])] for kind in required}
+    tables = {
+        kind: [row for path in index.tables[kind] for row in _rows(path, columns, _OPTIONAL.get(kind, ()))]
+        for kind, columns in required.items()
+    }
     _empty_missing_values(tables, model_ids)
     return tables
 
@@ -124,8 +126,8 @@ def _empty_missing_values(tables: Tables, model_ids: Iterable[str]) -> None:
                 row.cells[column] = ""
 
 
-def _rows(path: Path, columns: Sequence[str]) -> Iterator[Row]:
-    lines = read_text(path).split("\n")
+def _rows(path: Path, columns: Sequence[str], optional: Sequence[str]) -> Iterator[Row]:
+    lines = unicodedata.normalize("NFC", read_text(path)).replace("\xa0", " ").split("\n")
     first, delimiter = _find_header(lines, columns[0], path)
     reader = csv.reader(io.StringIO("\n".join(lines[first:])), delimiter=delimiter, skipinitialspace=True, strict=False)
     try:
@@ -134,7 +136,7 @@ def _rows(path: Path, columns: Sequence[str]) -> Iterator[Row]:
         raise ModelError(
             f"the table is malformed ({error})", "Check its quotes", path, first + reader.line_num
         ) from None
-    header = list(map(_column, records[0][1]))
+    header = [_column(title, (*columns, *optional)) for title in records[0][1]]
     _check_header(Row(path, first + 1, {}), header, columns)
     for line, cells in records[1:]:
         if any(cells) and not cells[0].startswith("#") and cells != records[0][1]:
@@ -149,14 +151,15 @@ def _rows(path: Path, columns: Sequence[str]) -> Iterator[Row]:
 def _find_header(lines: list[str], key: str, path: Path) -> tuple[int, str]:
     for index, line in enumerate(lines[:_HEADER_LINES]):
         for delimiter in "\t;,":
-            if key in (_column(cell.strip().strip('"')) for cell in line.split(delimiter)):
+            if key in (_column(cell.strip().strip('"'), [key]) for cell in line.split(delimiter)):
                 return index, delimiter
     raise ModelError(f"the table has no column {key}", "Begin it with PEtab's column names, separated by tabs", path, 1)
 
 
-def _column(title: str) -> str:
+def _column(title: str, known: Sequence[str]) -> str:
     """An optional column that is spelt otherwise must not go unread: a pre-equilibration would be lost."""
-    return _COLUMNS.get(re.sub(r"[\s_-]", "", title).lower(), title)
+    bare = re.sub(r"[\s_-]", "", title).lower()
+    return next((column for column in known if column.lower() == bare), title)
 
 
 def _check_header(place: Row, header: list[str], columns: Sequence[str]) -> None:

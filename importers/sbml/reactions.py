@@ -9,11 +9,10 @@ import libsbml
 from sympy import Expr, S, Symbol
 
 from ...models import ModelError, UnsupportedError
-from ...models.reasons import Doubt
+from ...models.reasons import Doubt, listed
 from ..expressions import Factors
 from .formulas import Formulas, line_of
 from .mathml import exact
-from .system import listed
 
 _FLUX_BOUNDS = {"LOWER_BOUND", "UPPER_BOUND"}  # how flux-balance models were written before the fbc package
 
@@ -99,13 +98,14 @@ class Network:
         local, labels = self._system.local_parameters, self._system.labels
         uses = Counter([*self._system.lines, *labels.values(), *(own for _, own in local.values())])
         for name, (reaction, own) in local.items():
-            labels.setdefault(name, own if uses[own] == 1 else f"{own} ({reaction})")
+            if labels.setdefault(name, own if uses[own] == 1 else f"{own} ({reaction})") != own and uses[own] == 1:
+                self._system.aliases[name] = own
 
     def _check_kinetics(self, lawless: list[str]) -> None:
         if self._bounded and all(self._system.rules[name].is_Atom for name in self._bounded):
             message = (
                 "The model seems to be for flux balance: these reactions have LOWER_BOUND and UPPER_BOUND, and a "
-                f"constant in place of a kinetic law: {listed(self._bounded, 3)}. Their rates are taken as constant."
+                f"constant in place of a kinetic law: {listed(self._bounded, 4)}. Their rates are taken as constant."
             )
             self._system.notes.append(Doubt.of(message, self._system.lines[self._bounded[0]]))
         if not lawless:

@@ -8,8 +8,9 @@ from sympy import Expr, S, Symbol
 
 from ...models import TIME, Model, UnsupportedError
 from ...models.expressions import names_in, substitute
+from ...models.reasons import listed
 from ...models.validation import ordered_definitions
-from .system import System, dependents, listed
+from .system import System, dependents
 
 _OBSERVABLE = "observable_"
 
@@ -42,6 +43,7 @@ def assign_roles(system: System) -> Model:
         file_starts={name: value for name, value in starts.items() if not _recorded(system, name, "start")},
         nominal={name: value for name, value in system.nominal().items() if name not in derived},
         labels={name: text for name, text in system.labels.items() if name in names},
+        aliases=system.aliases,
         latex_names=dict(about.latex_names),
         events=tuple(system.events),
         outputs_assumed=assumed,

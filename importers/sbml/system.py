@@ -38,6 +38,7 @@ class System:
     amounts: dict[str, str] = field(default_factory=dict)  # by species, the amount that stands for its concentration
     local_parameters: dict[str, tuple[str, str]] = field(default_factory=dict)  # the reaction and the own id of each
     labels: dict[str, str] = field(default_factory=dict)
+    aliases: dict[str, str] = field(default_factory=dict)  # the own id of a local parameter that has another label
     lines: dict[str, int | None] = field(default_factory=dict)  # has every name that is taken
     notes: list[str] = field(default_factory=list)
 
@@ -80,9 +81,3 @@ def dependents(sources: Iterable[str], definitions: Mapping[str, Expr], *, time:
     uses = {Symbol(name): [node for node in walk([value]) if node.is_Symbol] for name, value in definitions.items()}
     found = dependencies.dependents([*map(Symbol, sources), *([TIME] if time else [])], uses)
     return {symbol.name for symbol in found - {TIME}}
-
-
-def listed(names: Iterable[str], most: int = 8) -> str:
-    """Return names for a sentence, the first few only if there are many."""
-    names = list(names)
-    return ", ".join(names) if len(names) <= most else f"{', '.join(names[:most])} and {len(names) - most} more"

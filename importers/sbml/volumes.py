@@ -8,15 +8,15 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
-from sympy import Expr, Symbol
+from sympy import Expr, S, Symbol
 
 from ...models import TIME, Event
 from ...models import expressions as ex
 from ...models.dependencies import names_behind
-from ...models.reasons import Doubt
+from ...models.reasons import Doubt, listed
 from .derivatives import Derivatives
 from .instant import Instant
-from .system import System, dependents, listed
+from .system import System, dependents
 
 _STEPS = {*ex.COMPARISONS, ex.Floor, ex.Ceiling, ex.Signum}  # every jump in a formula comes from one of these
 
@@ -26,7 +26,7 @@ def keep_amounts(system: System, reacting: Collection[str], derivatives: Derivat
     volumes = _Volumes(system, derivatives)
     if volumes.changing:
         volumes.dilute(reacting)
-        system.events = list(map(volumes.with_jumps, system.events))
+        system.events = [volumes.with_jumps(part) for event in system.events for part in volumes.in_parts(event)]
         volumes.define_concentrations()
 
 
@@ -64,6 +64,31 @@ class _Volumes:
             if name not in reacting and volume in self._varying:
                 system.rates[name] += Symbol(name) * self._derivatives.of(volume)
 
+    def in_parts(self, event: Event) -> list[Event]:
+        """Split an event that needs both values from its trigger time and a volume from the time of its execution.
+
+        The first part only notes the values, and sets off the second, which goes before any other event.
+        """
+        system = self._system
+        sizes = [Symbol(self._homes[name]) for name in event.assignments if name in system.amounts]
+        if not (self._may_be_stale(event, sizes) and self._may_be_stale(event, event.assignments.values())):
+            return [event]
+        line = system.lines[event.name]
+        noted = {name: system.new_name(f"{event.name}_{name}", line) for name in event.assignments}
+        due = system.new_name(f"{event.name}_due", line)
+        system.constants += [*noted.values(), due]
+        system.values |= dict.fromkeys([*noted.values(), due], S.Zero)
+        noting = {noted[name]: value for name, value in event.assignments.items()}
+        priorities = [other.priority for other in system.events if other.priority is not None]
+        executing = Event(
+            name=system.new_name(f"{event.name}_executed", line),
+            trigger=ex.Greater(Symbol(due), S.Half),
+            assignments={name: Symbol(value) for name, value in noted.items()} | {due: S.Zero},
+            priority=ex.Greatest(S.Zero, *priorities) + 1 if priorities else S.One,
+            values_from_trigger_time=False,
+        )
+        return [replace(event, assignments=noting | {due: S.One}), executing]
+
     def with_jumps(self, event: Event) -> Event:
         """Return an event with the jumps in concentration that it brings. It assigns concentrations in the old size."""
         amounts, jumps = self._system.amounts, dict(event.assignments)
@@ -75,12 +100,7 @@ class _Volumes:
                 jumps[name] = jumps.get(name, Symbol(name)) * Symbol(volume) / sizes[volume]
         if jumps == event.assignments:
             return event
-        added = [Symbol(volume) for name, volume in self._homes.items() if name in amounts and amounts[name] in jumps]
         if self._may_be_stale(event, event.assignments.values()):
-            if self._may_be_stale(event, added):
-                cause = f"The event {event.name} sets a concentration, and the volume may change before it is executed"
-                line = self._system.lines[event.name]
-                self._system.notes.append(Doubt.of(f"{cause}: the volume at its trigger time is used.", line))
             return replace(event, assignments=jumps)
         at_trigger = event.values_from_trigger_time and not self._may_be_stale(event, jumps.values())
         return replace(event, assignments=jumps, values_from_trigger_time=at_trigger)

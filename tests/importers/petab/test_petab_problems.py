@@ -103,7 +103,14 @@ def test_what_nothing_uses_gets_a_warning_with_a_suggestion(second):
     assert "Did you mean 'A0'" in misspelt
 
 
+def test_a_quantity_may_be_named_like_a_column_of_another_table(first):
+    model = first(model=(*MODEL, parameter("lower_bound")), conditions="conditionId|lower_bound\nlow|2\nhigh|3")
+    assert [experiment.values["lower_bound"] for experiment in model.experiments] == [2, 3]
+
+
 def test_refusals(second):
+    with pytest.raises(ModelError, match=r"experiments.tsv:2: 'A' is set from its own value in the first period"):
+        second("0|dose")
     with pytest.raises(UnsupportedError, match="written in 'pysb'"):
         second(yaml=YAML_2.replace("sbml", "pysb"))
     with pytest.raises(UnsupportedError, match="extension 'sciml'"):
@@ -118,6 +125,7 @@ def test_refusals(second):
         lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
         lambda text: text.encode("utf-16"),
         lambda text: text.encode("cp1252"),
+        lambda text: text.replace("rate ", "rate\xa0").encode(),
         lambda text: (text.replace("\n", "\t\t\n") + "\n\t\t\n\n").encode(),
         lambda text: ('"' + text.replace("\t", '"\t"').replace("\n", '"\n"') + '"').encode(),
         lambda text: ("My table\n\n" + text.replace("\t", " \t\xa0")).encode(),

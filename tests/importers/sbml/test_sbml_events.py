@@ -94,6 +94,12 @@ def test_a_volume_that_jumps_keeps_the_amounts(halving):
     assert list(model.outputs) == ["A"]
 
 
+def test_a_concentration_from_the_trigger_time_is_set_in_the_volume_of_the_execution():
+    late = with_parts(event("e", "time > 1", E="time + 2"), delay="2")
+    model = read(*CELL, rate("V", "1"), late)
+    assert in_every_form(model, "E", [2, 3.001, 8]) == pytest.approx([0.5, 3, 1.5], rel=1e-3)
+
+
 def test_an_initial_assignment_is_made_once():
     model = read(*CLOCK, parameter("k", 2), initial("y", "3*k"), event("e", "x > 1", k="0"))
     assert in_every_form(model, "y", [0, 2]) == pytest.approx([6, 6])

@@ -24,6 +24,7 @@ import odescope
 from odescope.importers.sbml import read_sbml
 from odescope.models import TIME, ModelError, UnsupportedError
 from odescope.models import expressions as ex
+from odescope.models.edit import lookup
 
 A, B, V, k, x, r = symbols("A B V k x r")
 CONVERSION = (compartment(), species("A"), species("B"), parameter("k"), reaction("r", "A", "B", "k*A*V"))
@@ -84,6 +85,12 @@ def test_a_local_parameter_is_shown_by_its_own_id_where_that_is_unique():
     assert model.labels == {"r_k": "k (r)", "r_a": "a", "r_b": "b (r)", "s_b": "b (s)"}
     result = odescope.analyze(model, known=["a"])
     assert {variable.name for variable in result.variables} == {"A", "k", "r_k", "r_b", "s_b"}
+
+
+def test_the_own_id_of_a_local_parameter_is_accepted_beside_its_display_name():
+    law = reaction("r", "A", "", "a*A", a=1).replace('id="a"', 'id="a" name="rate of loss"')
+    model = read(compartment(), species("A"), law)
+    assert (lookup(model, "a"), lookup(model, "rate of loss"), model.labels) == ("r_a", "r_a", {"r_a": "rate of loss"})
 
 
 def test_an_old_flux_balance_file_is_named_as_one():
