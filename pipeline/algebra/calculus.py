@@ -5,18 +5,9 @@ from __future__ import annotations
 from collections.abc import Container, Iterable, Mapping
 
 from .field import Number
-from .tape import EXP, INVERSE, LOG, ONE, PRODUCT, SUM, ZERO, Tape
+from .tape import ONE, PRODUCT, SUM, ZERO, Tape
 
 Gradient = dict[int, int]  # variable -> the node of the partial derivative; zeros are left out
-
-
-def _slope(tape: Tape, node: int) -> int:
-    """Return the derivative of a function of one operand by that operand."""
-    if tape.kinds[node] == EXP:
-        return node
-    if tape.kinds[node] == LOG:
-        return tape.inverse(tape.operands[node][0])
-    return tape.scaled(tape.times(node, node), -1)
 
 
 class Derivation:
@@ -43,7 +34,7 @@ class Derivation:
                 first, second = operands
                 known[node] = tape.add(tape.times(known[first], second), tape.times(first, known[second]))
             else:
-                known[node] = tape.times(_slope(tape, node), known[operands[0]])
+                known[node] = tape.times(tape.slope(node), known[operands[0]])
         return known[root]
 
 
@@ -68,8 +59,8 @@ class Differentiator:
                 known[node] = (
                     first | second if first.keys().isdisjoint(second) else self._sum([(first, 1), (second, 1)])
                 )
-            elif kind in (INVERSE, EXP, LOG) and known[operands[0]]:
-                known[node] = self._times(known[operands[0]], _slope(tape, node))
+            elif operands and known[operands[0]]:
+                known[node] = self._times(known[operands[0]], tape.slope(node))
             else:
                 known[node] = {node: ONE} if node in self._variables else {}
         return known[root]

@@ -12,6 +12,8 @@ _RECIPROCALS = {"cot": "tan", "sec": "cos", "csc": "sin", "coth": "tanh", "sech"
 
 def apply(tape: Tape, name: str, *arguments: int) -> int:
     """Return the node for a function, given by its usual name, on its principal branch."""
+    if (own := tape.function(name, *arguments)) is not None:
+        return own
     x = arguments[0]
     if name in _RECIPROCALS:
         return _reciprocal(tape, name, x)

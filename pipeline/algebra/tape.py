@@ -167,6 +167,18 @@ class Tape:
             terms += [(self._intern(LOG, (self.constant(int(factor)),)), sign * int(n)) for factor, n in factors]
         return terms
 
+    def function(self, name: str, *arguments: int) -> int | None:
+        """Return the node for a function that this tape has its own way to write. This one has none."""
+        return None
+
+    def slope(self, node: int) -> int:
+        """Return the derivative of a function of one operand by that operand."""
+        if self.kinds[node] == EXP:
+            return node
+        if self.kinds[node] == LOG:
+            return self.inverse(self.operands[node][0])
+        return self.scaled(self.times(node, node), -1)
+
     def cone(self, roots: Iterable[int], known: Container[int] = ()) -> list[int]:
         """Return the roots and all that they use, in order, without entering the nodes in `known`."""
         operands, found = self.operands, {root for root in roots if root not in known}
