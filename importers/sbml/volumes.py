@@ -55,8 +55,8 @@ class _Volumes:
         for name, volume in self._homes.items():
             if volume in self._by_amount or (volume in self._varying and name not in system.rates):
                 system.amounts[name] = system.new_name(f"{name}_amount", system.lines[name])
-        for name in reacting:
-            if (volume := self._homes.get(name)) in self._varying and name not in system.amounts:
+        for name, volume in self._homes.items():
+            if name in reacting and volume in self._varying and name not in system.amounts:
                 system.rates[name] -= Symbol(name) * self._derivatives.of(volume) / Symbol(volume)
         for name in (name for name in system.amounts if name in system.rates):
             volume = self._homes[name]
