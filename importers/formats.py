@@ -46,9 +46,10 @@ FORMATS = (  # the first that matches is taken
         largest=limits.TEXT_BYTES,
     ),
     TEXT := Format(
-        "formats.read_text_file",
-        (".txt",),
-        r"^[ \t]*(?:\w+['′’](?:\(t\))?|d\w+[ \t]*/[ \t]*dt)[ \t]*=",
+        "text.read_text_file",
+        (".txt", ".jl", ".mpl"),
+        r"^[ \t]*(?:\w+['′’](?:\(t\))?|d\w+[ \t]*/[ \t]*dt)[ \t]*="
+        r"|^[^#%\n]*@(?:ODE|DDS)model\b|^[^#%\n]*\bdiff\(\w+\(t\), ?t\)[ \t]*=(?!=)",
         largest=limits.TEXT_BYTES,
     ),
     Format(
@@ -75,9 +76,3 @@ def format_of(path: Path, data: bytes) -> Format:
             return MAT
         raise
     return next((format for format in FORMATS if re.search(format.text, text, re.MULTILINE)), by_suffix)
-
-
-def read_text_file(path: Path, data: bytes) -> Model:
-    from .text import parse_model
-
-    return parse_model(decode(data, path), path.stem, path)

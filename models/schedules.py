@@ -66,8 +66,18 @@ def schedule_of(trigger: Expr) -> Schedule | None:
         if len(floors) != 1 or not (frequency := substitute(floors[0].args[0], {TIME: time + 1})):
             return None
         period, count = 1 / frequency, trigger.args[2].args[-1] if trigger.args[2:] and trigger.args[2].args else None
+        if _varies(period) or _is_number_up_to(period, 0) or not _is_count(count):
+            return None
     schedule = Schedule((time,), period, count)
-    return schedule if schedule.triggers() == [trigger] and not (count and _varies(count)) else None
+    return schedule if schedule.triggers() == [trigger] else None
+
+
+def _is_count(count: Expr | None) -> bool:
+    return count is None or bool(count.is_Integer and count > 0 if count.is_Rational else not _varies(count))
+
+
+def _is_number_up_to(value: Expr, bound: int) -> bool:
+    return bool(value.is_Rational and value <= bound)
 
 
 def dose_of(event: Event) -> tuple[str, Expr] | None:
@@ -107,6 +117,8 @@ def window_of(output: Expr) -> tuple[Expr, Window] | None:
     }
     window = Window(ends.get(GreaterEqual), ends.get(LessEqual))
     if window == Window() or any(map(_varies, ends.values())):
+        return None
+    if window.start is not None and window.end is not None and _is_number_up_to(window.end - window.start, 0):
         return None
     return (formula, window) if watched(formula, window.condition()) == output else None
 

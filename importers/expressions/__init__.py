@@ -7,6 +7,6 @@ the same expressions with `Arithmetic`, `call` and `raised`. A reader of stateme
 from ...models.arguments import QUOTED, unquote
 from .arithmetic import Arithmetic, Factors
 from .functions import FUNCTIONS, call, raised
-from .grammar import PETAB, TEXT, Dialect, Parser
-from .lexer import END, Tokens, is_name, is_number, plain, shown, tokenize
+from .grammar import JULIA, PETAB, TEXT, Dialect, Parser
+from .lexer import ADJACENT, END, NUMBER, SUPERSCRIPT_LETTERS, Tokens, is_name, is_number, plain, shown, tokenize
 from .scope import model_parser, parse_expression, resolver

@@ -10,7 +10,7 @@ atom       = number | name | name "(" expression {"," expression} ")" | "(" expr
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -22,7 +22,7 @@ from ...models.errors import suggest
 from ...models.expressions import COMPARISONS, AllOf, AnyOf, Negation, number
 from .arithmetic import Arithmetic, Factors
 from .functions import FUNCTIONS, call, raised
-from .lexer import END, Tokens, is_name, is_number, shown, tokenize, unquote
+from .lexer import ADJACENT, END, Tokens, is_name, is_number, shown, tokenize, unquote
 
 _COMPARISONS = {kind.notation: kind for kind in COMPARISONS}
 _CONNECTIVES = {"&&": AllOf, "||": AnyOf}
@@ -37,10 +37,12 @@ class Dialect:
     towers: bool = False  # a^b^c is a^(b^c)
     log_base: bool = False  # log(x, base)
     any_case: bool = False  # Exp(x) is exp(x)
+    ratios: bool = False  # a//b is a/b, and binds more tightly than * and /
     signals: bool = True  # x(t) is x
 
 
 TEXT = Dialect()
+JULIA = Dialect(towers=True, ratios=True)
 PETAB = Dialect(logic=True, chains=True, towers=True, log_base=True, any_case=True, signals=False)
 
 
@@ -48,6 +50,7 @@ class Parser:
     """Reads expressions. `resolve` gives the meaning of a name; `signal` that of a name written with `(t)`.
 
     `varying` are the names that depend on time, so that `csc(t)` can be a state and not a cosecant.
+    `functions` are a model's own, each called with the list of its arguments.
     """
 
     def __init__(
@@ -57,8 +60,9 @@ class Parser:
         varying: Collection[str] = (),
         time: str = "t",
         dialect: Dialect = TEXT,
+        functions: Mapping[str, Callable[[list[Expr]], Expr]] | None = None,
     ) -> None:
-        self._dialect = dialect
+        self._dialect, self._functions = dialect, functions or {}
         self._resolve, self._signal, self._varying, self._time = resolve, signal or resolve, varying, time
         self._atoms: dict[str, Expr] = {}
         self._arithmetic = Arithmetic()
@@ -105,10 +109,17 @@ class Parser:
 
     def _product(self) -> Factors:
         tokens = self._tokens
-        factors = self._factor()
+        operand = self._ratio if self._dialect.ratios else self._factor
+        factors = operand()
         while (operator := tokens.items[tokens.position]) in ("*", "/") or (operator == "//" and self._is_ratio()):
             tokens.position += 1
-            factors += self._factor() if operator == "*" else self._arithmetic.reciprocal(self._factor())
+            factors += operand() if operator == "*" else self._arithmetic.reciprocal(operand())
+        return factors
+
+    def _ratio(self) -> Factors:
+        factors = self._factor()
+        while self._tokens.accept("//"):
+            factors += self._arithmetic.reciprocal(self._factor())
         return factors
 
     def _is_ratio(self) -> bool:
@@ -128,6 +139,9 @@ class Parser:
                 raise ModelError("a^b^c is ambiguous", "Add parentheses: (a^b)^c or a^(b^c)")
             self._descend(is_exponent)
             factors = [(raised(product(factors), product(self._factor(is_exponent=True))), 1)]
+        if tokens.items[tokens.position] == ADJACENT:
+            self._descend()
+            factors += self._factor()
         self._depth = depth
         return sign + factors if sign else factors
 
@@ -159,6 +173,8 @@ class Parser:
     def _call(self) -> Expr:
         tokens = self._tokens
         name = tokens.name()
+        if name in self._functions:
+            return self._functions[name](self._arguments())
         if self._dialect.any_case and name.lower() in FUNCTIONS:
             name = name.lower()
         if self._dialect.signals and (name in self._varying or name not in FUNCTIONS):
@@ -168,14 +184,18 @@ class Parser:
                 return self._resolve(name)
         if name not in FUNCTIONS:
             raise self._not_a_function(name)
-        self._descend()
-        arguments = [self._arithmetic.product(self._expression())]
-        while tokens.accept(","):
-            arguments.append(self._arithmetic.product(self._expression()))
-        self._close()
+        arguments = self._arguments()
         if name == "log" and len(arguments) == 2 and self._dialect.log_base:
             return call(name, arguments[:1]) * raised(call(name, arguments[1:]), S.NegativeOne)
         return call(name, arguments)
+
+    def _arguments(self) -> list[Expr]:
+        self._descend()
+        arguments = [self._arithmetic.product(self._expression())]
+        while self._tokens.accept(","):
+            arguments.append(self._arithmetic.product(self._expression()))
+        self._close()
+        return arguments
 
     def _not_a_function(self, name: str) -> ModelError:
         tokens = self._tokens
@@ -183,8 +203,10 @@ class Parser:
             return UnsupportedError(f"{shown(name)} has a delay", "Replace the delay by a chain of states")
         if name in self._varying and (tokens.peek(1), tokens.peek(2)) == ("0", ")"):
             return ModelError(f"{name}(0) can only stand in a start", f"Use a parameter, and set {name}(0) to it")
-        product = f"Write {name}*(...) for a product"
-        remedy = product if name in self._varying or len(name) < 3 else suggest(name, FUNCTIONS, product)
+        remedy = f"Write {name}*(...) for a product"
+        if name not in self._varying:
+            remedy += ", or write out the function's formula"
+            remedy = remedy if len(name) < 3 else suggest(name, [*FUNCTIONS, *self._functions], remedy)
         return ModelError(f"{shown(name)} is not a function", remedy)
 
     def _descend(self, levels: int = 1) -> None:

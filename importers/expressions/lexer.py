@@ -7,12 +7,17 @@ import unicodedata
 
 from ...models import ModelError
 from ...models.arguments import QUOTED, unquote
+from .functions import FUNCTIONS
 
 END = ""  # closes every run of tokens, so that looking ahead needs no bounds check
+ADJACENT = "\u2063"  # put between the factors of a product without a sign, such as Julia's 2a, by a reader of such
+SUPERSCRIPT_LETTERS = "ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻᵝᵞᵟᶿ"
+NUMBER = r"(?:[0-9]+(?:\.(?!\.\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _UP_TO_QUOTE = rf'{QUOTED}|".*'  # an unclosed quote takes the rest, so that nothing is scanned twice
 _NAME = r"[^\W\d][\w\u0300-\u036f]*"
-_NUMBER = r"(?:[0-9]+(?:\.(?!\.\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_TOKEN = re.compile(rf"{_NAME}|{_NUMBER}|\*\*|//|&&|\|\||[<>=!:]=|\.\.\.|{_UP_TO_QUOTE}|#.*|\S")
+_ARROW = "<--?>|<=>|--?>|=>"
+_TOKEN = re.compile(rf"{_NAME}|{NUMBER}|{_ARROW}|\*\*|//|&&|\|\||[<>=!:]=|\.\.\.|\.[*/^]|{_UP_TO_QUOTE}|#.*|\S")
+_ELEMENTWISE = {".*": "*", "./": "/", ".^": "^"}
 _TYPOGRAPHY = str.maketrans(
     {
         **dict.fromkeys("−–—‐‑‒﹣", "-"),
@@ -20,16 +25,26 @@ _TYPOGRAPHY = str.maketrans(
         **dict.fromkeys("÷⁄∕", "/"),
         **dict.fromkeys("′’‘´ʹʼ", "'"),
         **dict.fromkeys("\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\u2061\ufeff", ""),
-        **{"″": "''", "≤": "<=", "≥": ">=", "≠": "!=", "ˆ": "^", "…": "...", "\u2062": "*", "≔": ":="},
+        **dict.fromkeys("→⟶⇒", "->"),
+        **dict.fromkeys("↔⟷⇌⇄⇔", "<->"),
+        **{"←": "<-", "″": "''", "≤": "<=", "≥": ">=", "≠": "!=", "ˆ": "^", "…": "...", "\u2062": "*", "≔": ":="},
     }
 )
-_SUPERSCRIPT = re.compile("[⁺⁻]?[⁰¹²³⁴-⁹]+")
+_RAISED = (
+    f"⁰¹²³⁴-⁹{SUPERSCRIPT_LETTERS}"  # raised letters alone after a name may be part of it, and are left to the reader
+)
+_SUPERSCRIPT = re.compile(
+    f"(?:[⁺⁻⁰¹²³⁴-⁹]|(?<=\\))|(?<![{SUPERSCRIPT_LETTERS}])(?=[{SUPERSCRIPT_LETTERS}]+[⁺⁻][{_RAISED}]))"
+    f"(?:[⁺⁻]?[{_RAISED}])*(?<=[{_RAISED}])"
+)
 _STYLED = re.compile("[\ufb00-\ufb06\uff01-\uff5e\u210e\U0001d400-\U0001d7ff]+")  # ligatures, wide and italic letters
 
 
 def tokenize(line: str) -> list[str]:
     """Return the tokens of one line, without its comment."""
     tokens = _TOKEN.findall(plain(line))
+    if "." in line:
+        tokens = [_ELEMENTWISE.get(token, token) for token in tokens]
     if tokens and tokens[-1][0] == '"' and not re.fullmatch(QUOTED, tokens[-1]):
         raise ModelError("a quote is never closed", "Close it on the same line")
     return tokens[:-1] if tokens and tokens[-1][0] == "#" else tokens
@@ -44,7 +59,7 @@ def plain(line: str) -> str:
 
 
 def _untypeset(text: str) -> str:
-    text = _SUPERSCRIPT.sub(lambda match: f"^({unicodedata.normalize('NFKC', match[0])})", text)
+    text = _SUPERSCRIPT.sub(lambda match: match[0] and f"^({unicodedata.normalize('NFKC', match[0])})", text)
     text = _STYLED.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text)
     return unicodedata.normalize("NFC", text).translate(_TYPOGRAPHY)
 
@@ -99,7 +114,18 @@ class Tokens:
     def refuse_decimal_comma(self) -> None:
         if self.peek() == "," and self.peek(-1).isdigit() and is_number(self.peek(1)):
             whole, fraction = self.peek(-1), self.peek(1)
+            if re.fullmatch(r"[1-9]\d{0,2},\d{3}(\.\d*)?", f"{whole},{fraction}"):
+                raise self._grouped_digits(",")
             raise self.error(f"{shown(f'{whole},{fraction}')} has a decimal comma", f"Write {whole}.{fraction}")
+
+    def _grouped_digits(self, separator: str) -> ModelError:
+        """Return the error for 1,000 or 1 000, whose first group was the last token."""
+        ahead = separator.join(token for token in self.items[self.position - 1 :][:12] if token != separator)
+        written = re.match(rf"\d+({separator}\d{{3}})*(\.\d+)?", ahead)[0]  # type: ignore[index]
+        remedy = f"Write {written.replace(separator, '')}"
+        if separator == "," and written.count(",") == 1 and "." not in written:
+            remedy += f" if it separates thousands, or {float(written.replace(',', '.')):g} if it is a decimal comma"
+        return self.error(f"the number {written} has a {'comma' if separator == ',' else 'gap'} in it", remedy)
 
     def unexpected(self, wanted: str) -> ModelError:
         """Return the error for the next token, naming the usual causes."""
@@ -108,24 +134,44 @@ class Tokens:
         if token == END:
             return self.error(f"{wanted} is missing at the end", "Complete the line")
         if _ends_value(before) and (is_name(token) or is_number(token) or token == "(") and wanted != "'='":
-            remedy = f"Write {before}*{token} for a product, or put a comma between separate items"
-            return self.error(f"there is no operator between {shown(before)} and {shown(token)}", remedy)
+            if re.fullmatch(r"[1-9]\d{0,2} \d{3}(\.\d*)?", f"{before} {token}"):
+                return self._grouped_digits(" ")
+            cause = f"there is no operator between {shown(before)} and {shown(token)}"
+            return self.error(cause, _joining_remedy(before, token, self.peek(1)))
         remedy = _HINTS.get(token, "Correct or remove it")
         return self.error(f"{shown(token)} stands where {wanted} should be", remedy)
+
+
+def _joining_remedy(before: str, token: str, after: str) -> str:
+    if before in FUNCTIONS or before in ("if", "√"):
+        return _HINTS.get(before, f"Write {before}({token})")
+    if token in ("if", "and", "or", "then", "else"):
+        return _HINTS["if"] if token not in FUNCTIONS else f"Write {token}(a, b)"
+    if is_number(before) and token in ("x", "x10") and "10" in (after, token[1:]):
+        return f"Write {before}*10^n or {before}e-3 for a power of ten"
+    if is_number(before) and (is_number(token) or re.fullmatch(r"_[\d_]+", token)):
+        return "Write a number without separators and with a decimal point, and a comma between separate items"
+    if is_number(before) and _UNIT.fullmatch(token):
+        return f"If {token} is a unit, remove it or put it after a #; for a product, write {before}*{token}"
+    return f"Write {before}*{token} for a product, or put a comma between separate items"
 
 
 def _ends_value(token: str) -> bool:
     return token == ")" or is_name(token) or is_number(token)
 
 
+_UNIT = re.compile("[kmµμunpd]?(?:g|L|l|M|mol|s|V)|h|hrs?|hours?|min|d|days?|weeks?|years?|per|cells")
 _HINTS = {
     "'": "A derivative can only stand on the left; on the right, write out its rate or use a definition",
-    "%": "Begin a comment with #",
+    "%": "Begin a comment with #, and write 5% as 0.05",
+    "if": "Write ifelse(condition, value, otherwise)",
+    "∂": "Only ordinary differential equations are supported: divide space into compartments",
+    "!": "Write not(a), or factorial(n)",
     "//": "Divide with /, and begin a comment with #",
-    ".": "Write * / ^ without a dot, and a name with a dot in double quotes",
+    ".": "Write exp(x) for np.exp(x), * for a product, and a name with a dot in double quotes",
     "=": "Give each equation a line of its own, and compare with ==",
     "\ufffd": "Save the file as UTF-8",
-    "?": "If it replaces a Greek letter, save the file as UTF-8",
+    "?": "If it replaces a Greek letter, type that again and save the file as UTF-8; for a choice, use ifelse",
     "√": "Write sqrt(x)",
     **dict.fromkeys(("|", "||"), "Write abs(x), or or(a, b)"),
     **dict.fromkeys(("&", "&&"), "Write and(a, b)"),

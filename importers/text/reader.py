@@ -2,268 +2,159 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator
-from pathlib import Path
+from collections import Counter
+from collections.abc import Collection, Iterator
 
-from sympy import Expr, Symbol
+from sympy import Expr
 
-from ...models import Event, Model, ModelError, limits
-from ...models.edit import named_outputs
-from ...models.errors import suggest
-from ...models.expressions import names_in
-from ...models.numeric import Evaluator
-from ...models.reasons import Doubt, stored_note
-from ..expressions import END, FUNCTIONS, Parser, Tokens, is_name, resolver, shown, unquote
-from .doubts import doubtful
-from .pasted import unwrap
-from .statements import Equation, Statement, equations, list_items, split
-
-_ROLES = {
-    "parameters": "a parameter",
-    "known": "a known constant",
-    "inputs": "an input",
-    "unknown inputs": "an unknown input",
-    "rate": "a state",
-    "definition": "a definition",
-}
+from ...models import TIME, Model, ModelError, limits
+from ...models.edit import with_notes
+from ...models.expressions import names_in, walk
+from ..expressions import TEXT, Dialect, shown
+from .declarations import Declarations
+from .doubts import doubts
+from .equations import Defines
+from .events import interventions
+from .experiments import experiment_readers, infusion_inputs, start_time
+from .formulas import TextFormulas
+from .guesses import Guesses
+from .names import NameKind, NameTable
+from .outputs import Measured, check_observed, items, named_as_written, observations, outputs_of, windowed
+from .reactions import rate_law, species_rates
+from .statements import Statement, blocks
 
 
-def parse_model(text: str, name: str = "model", path: Path | str | None = None) -> Model:
-    """Return the model that a text describes. `name` applies unless the text gives one; `path` is for errors."""
-    reader = _Reader()
+def read_statements(
+    statements: list[Statement], name: str, dialect: Dialect = TEXT, parameters: Collection[str] = ()
+) -> Model:
+    """Return the model, with warnings on what is doubtful. `parameters` are such unless the statements declare them."""
+    names = NameTable()
     try:
-        return reader.read(text.encode(errors="replace").decode(), name)  # half a surrogate pair is no character
+        return _Reader(statements, names, dialect, parameters).model(name)
     except ModelError as error:
-        raise error.at(path or "<text>", reader.lines.get(error.subject or "")) from None
+        error.line = error.line or names.lines.get(error.subject or "")
+        raise
 
 
 class _Reader:
-    """Takes the declarations first and the expressions after, since lines come in any order."""
+    """Takes the declarations first and the formulas after, since lines come in any order."""
 
-    def __init__(self) -> None:
-        self.lines: dict[str, int | None] = {}  # where each name is introduced
-        self._roles: dict[str, str] = {}
-        self._statements: dict[str, list[Statement]] = {}
-        self._equations: list[Equation] = []
-        self._time, self._unknowns = "t", 0
+    def __init__(
+        self, statements: list[Statement], names: NameTable, dialect: Dialect, presumed: Collection[str]
+    ) -> None:
+        self._statements, self._names, self._is_script = statements, names, dialect is not TEXT
+        block, experiments = blocks(statements)
+        if len(experiments) > limits.EXPERIMENTS:
+            raise ModelError(f"there are more than {limits.EXPERIMENTS} experiments", "Analyse some of them")
+        self._declared = declared = Declarations(block, names, presumed)
+        names.close(Counter(item for statement in statements for item in statement.items))
+        self._formulas = formulas = TextFormulas(names, declared.equations(Defines.FUNCTION), dialect)
+        self._rates, self._starts, self._definitions = self._right_sides()
+        self._laws = [(reaction, rate_law(reaction, formulas)) for reaction in declared.reactions]
+        self._rates |= species_rates(self._laws, names)
+        found = interventions(block, formulas, None if experiments else start_time(block, formulas))
+        self._events = tuple(found.events)
+        self._file_starts = {key: value for key, value, _ in declared.assignments("model starts", formulas)}
+        self._lists_outputs = bool(block.all("outputs", "assumed outputs"))
+        self._listed = items(block.all("outputs") + block.all("assumed outputs"), formulas)
+        self._windows = observations(block.all("observe"), formulas)
+        self._experiments = experiment_readers(experiments, block, formulas)
+        for added in (found.infusions, infusion_inputs(self._experiments, formulas)):
+            self._rates |= {state: self._rates[state] + rate for state, rate in added.items()}
+        names.guessing, guessing = False, names.guessing  # a function that is asked about brings no parameter
+        self._asked = items(block.all("functions"), formulas)
+        names.guessing = guessing
 
-    def read(self, text: str, name: str) -> Model:
-        lines = text.splitlines()
-        if len(lines) > limits.TEXT_LINES:
-            raise ModelError(f"there are more than {limits.TEXT_LINES} lines", "Check that it is a model")
-        lines, notes = unwrap(lines)
-        for statement in split(lines):
-            self._statements.setdefault(statement.keyword, []).append(statement)
-        self._declare_all()
-        parser = self._parser()
-        parts = self._right_sides(parser)
-        events = [self._event(statement, index, parser) for index, statement in enumerate(self._all("event"), 1)]
-        file_starts = {key: value for key, value, _ in self._assignments("model starts", parser)}
-        others = [*parts["rate"].values(), *parts["start"].values(), *file_starts.values(), *_expressions(events)]
-        outputs = self._outputs(parser, parts["definition"], others)
-        if not parts["rate"] and not {"outputs", "assumed outputs"} & set(self._statements):
-            raise ModelError("there is no differential equation", "Write one line for each state, such as x' = -k*x")
-        guessed = [key for key in self._named("parameters") if "parameters" not in self._statements]
-        doubts = doubtful(guessed, self._roles, [*parts["rate"].values(), *parts["definition"].values()], outputs)
-        return Model(
-            name=self._all("name")[-1].text if self._all("name") else name,
-            rates=self._in_order(parts["rate"]),
-            outputs=outputs,
-            parameters=self._named("parameters"),
-            constants=self._named("known"),
-            inputs=self._named("inputs"),
-            unknown_inputs=self._named("unknown inputs"),
-            definitions=parts["definition"],
-            starts=parts["start"],
-            file_starts=file_starts,
-            nominal=self._nominal(parser),
-            labels={statement.subject: statement.text for statement in self._all("label")},
-            events=tuple(events),
-            not_analysed={statement.subject: statement.text for statement in self._all("not analysed")},
-            outputs_assumed="assumed outputs" in self._statements,
-            source=" ".join(statement.text for statement in self._all("source")),
-            notes=(*(stored_note(each.text) for each in self._all("note")), *notes, *map(Doubt.of, doubts)),
+    def model(self, name: str) -> Model:
+        names, declared = self._names, self._declared
+        outputs, functions = self._outputs_and_functions()
+        experiments = [reader.experiment(outputs, self._windows) for reader in self._experiments]
+        check_observed(self._windows, [*outputs, *(key for each in experiments for key in each.outputs or ())])
+        self._check_dynamic(outputs)
+        nominal = declared.nominal(self._formulas)
+        self._know_what_is_always_set()
+        model = Model(
+            rates=declared.in_order(self._rates),
+            outputs=windowed(outputs, self._windows),
+            parameters=names.of(NameKind.PARAMETER),
+            constants=names.of(NameKind.CONSTANT),
+            inputs=names.of(NameKind.INPUT),
+            unknown_inputs=names.of(NameKind.UNKNOWN_INPUT),
+            definitions=self._definitions | {reaction.name: law for reaction, law in self._laws if reaction.name},
+            starts=self._starts,
+            file_starts=self._file_starts,
+            nominal=nominal,
+            events=self._events,
+            experiments=tuple(experiments),
+            functions=functions,
+            **declared.descriptions(name),
         )
+        return with_notes(model, *doubts(self._guesses(model)))
 
-    def _all(self, keyword: str) -> list[Statement]:
-        return self._statements.get(keyword, [])
-
-    def _named(self, role: str) -> tuple[str, ...]:
-        return tuple(name for name, its in self._roles.items() if its == role)
-
-    def _listed(self, keyword: str) -> Iterator[tuple[str, int | None]]:
-        for statement in self._all(keyword):
-            for tokens in list_items(statement):
-                line, name = tokens.line, tokens.name()
-                _ = tokens.accept("(", self._time, ")") or tokens.accept("(", "t", ")")
-                if tokens.peek() == "=":
-                    raise tokens.error(f"'{keyword}:' takes only names", f"Give the number as values: {name} = ...")
-                yield name, line
-
-    def _declare_all(self) -> None:
-        times = list(self._listed("time"))
-        if len(times) > 1:
-            raise ModelError("time has two names", "Keep one of them", line=times[1][1])
-        self._time = times[0][0] if times else "t"
-        for role in ("parameters", "known", "inputs", "unknown inputs"):
-            for name, line in self._listed(role):
-                self._declare(name, role, line)
-        for equation in (each for statement in self._all("") for each in equations(statement, self._time)):
-            self._equations.append(equation)
-            if equation.kind != "start":
-                self._declare(equation.name, equation.kind, equation.line)
-        if times and self._time in self._roles:
-            raise ModelError(f"{shown(self._time)} is both time and a symbol", "Rename one", line=times[0][1])
-
-    def _declare(self, name: str, role: str, line: int | None) -> None:
-        if name in self._roles:
-            first, remedy = self._roles[name], "Keep one of them"
-            if role == "definition" and first in ("parameters", "known"):
-                remedy = f"Keep one of them; a nominal value is written as values: {name} = ..."
-            elif {role, first} == {"definition", "rate"}:
-                remedy = f"Keep one of them; a known start is written as {name}(0) = ..."
-            cause = f"{shown(name)} is {_ROLES[role]} here, and already {_ROLES[first]} in line {self.lines[name]}"
-            raise ModelError(cause, remedy, line=line)
-        self._roles[name], self.lines[name] = role, line
-        if role in ("parameters", "rate", "unknown inputs"):
-            self._count_unknown(line)
-
-    def _count_unknown(self, line: int | None = None) -> None:
-        self._unknowns += 1
-        if self._unknowns > limits.UNKNOWNS:
-            raise ModelError(f"the model has more than {limits.UNKNOWNS} unknowns", "Analyse a part of it", line=line)
-
-    def _parser(self) -> Parser:
-        for name, line in self._signals():
-            if name not in self._roles:
-                self._declare(name, "inputs", line)
-        varying = {name for name, role in self._roles.items() if role not in ("parameters", "known")}
-        resolve = resolver(self._roles, self._time, None if "parameters" in self._statements else self._new_parameter)
-
-        def signal(name: str) -> Expr:
-            if name not in varying:
-                cause = f"{shown(name)} is written as a function of time, but is not a state, input or definition"
-                raise ModelError(cause, f"Declare it under inputs, or write {name}*{self._time} for a product")
-            return resolve(name)
-
-        return Parser(resolve, signal, varying, self._time)
-
-    def _signals(self) -> Iterator[tuple[str, int | None]]:
-        """Yield the names that are written as u(t) on a right side."""
-        of_time = ["(", self._time, ")"]
-        for tokens in (equation.right for equation in self._equations if self._time in equation.right.items):
-            for index, name in enumerate(tokens.items[tokens.position : -4], tokens.position):
-                if tokens.items[index + 1 : index + 4] == of_time and is_name(name) and name not in FUNCTIONS:
-                    yield unquote(name), tokens.lines[index] if tokens.lines else None
-
-    def _new_parameter(self, name: str) -> Expr:
-        if name not in self._roles:
-            self._roles[name] = "parameters"
-            self._count_unknown()
-        return Symbol(name)
-
-    def _right_sides(self, parser: Parser) -> dict[str, dict[str, Expr]]:
-        parts: dict[str, dict[str, Expr]] = {"rate": {}, "start": {}, "definition": {}}
-        for equation in self._equations:
-            if equation.kind == "start":
-                self._check_state(equation.name, equation.line)
-                if equation.name in parts["start"]:
+    def _right_sides(self) -> tuple[dict[str, Expr], dict[str, Expr], dict[str, Expr]]:
+        parts: dict[Defines, dict[str, Expr]] = {Defines.RATE: {}, Defines.START: {}, Defines.VALUE: {}}
+        for equation in self._declared.equations(*parts):
+            if is_start := equation.defines is Defines.START:
+                self._names.check_state(equation.name, equation.line)
+                if equation.name in parts[Defines.START]:
                     raise ModelError(f"{shown(equation.name)} has two starts", "Keep one of them", line=equation.line)
-            parts[equation.kind][equation.name] = parser.expression(equation.right, start=equation.kind == "start")
-            equation.right.expect(END)
-        return parts
+            parts[equation.defines][equation.name] = self._formulas.whole(equation.right, start=is_start)
+        return parts[Defines.RATE], parts[Defines.START], parts[Defines.VALUE]
 
-    def _check_state(self, name: str, line: int | None) -> None:
-        if self._roles.get(name) != "rate":
-            remedy = suggest(name, self._named("rate"), f"Add its equation, {name}' = ...")
-            raise ModelError(f"{shown(name)} is not a state", remedy, line=line)
+    def _outputs_and_functions(self) -> tuple[dict[str, Expr], dict[str, Expr]]:
+        """Return both, taking out of the definitions those that are there only to be measured or asked about."""
+        used = set(names_in(*self._formulas_in_use()))
+        asked = {item.name for item in self._asked if item.formula is None}
+        listed, windows = self._listed, [*self._windows, *(each for its in self._experiments for each in its.windows)]
+        if not self._lists_outputs:
+            named = {name for window in windows for name in window.outputs}
+            spare = [name for name in self._definitions if name in named or (name not in used and name not in asked)]
+            listed = [Measured(name, None, self._names.lines[name]) for name in spare]
+        used.update(names_in(*(window.condition for window in windows)))
+        used.update(names_in(*(item.formula for item in self._asked if item.formula is not None)))
+        taken = {}
+        for name in (item.name for item in (*listed, *self._asked) if item.formula is None):
+            if name in self._definitions and name not in used:
+                taken[name], self._names.kinds[name] = self._definitions.pop(name), NameKind.OUTPUT
+        outputs = outputs_of(listed, self._formulas, taken)
+        return outputs, outputs_of(map(named_as_written, self._asked), self._formulas, taken)
 
-    def _in_order(self, rates: dict[str, Expr]) -> dict[str, Expr]:
-        for name, line in self._listed("states"):
-            self._check_state(name, line)
-        return {name: rates[name] for name, _ in self._listed("states")} | rates
+    def _formulas_in_use(self) -> Iterator[Expr]:
+        for part in (self._rates, self._starts, self._file_starts, self._definitions):
+            yield from part.values()
+        yield from (law for _, law in self._laws)
+        yield from (formula for event in self._events for formula in event.expressions())
+        yield from (formula for reader in self._experiments for formula in reader.formulas())
+        yield from (item.formula for item in self._listed if item.formula is not None)
 
-    def _assignments(self, keyword: str, parser: Parser) -> Iterator[tuple[str, Expr, int | None]]:
-        seen = set()
-        for statement in self._all(keyword):
-            for tokens in list_items(statement):
-                line, name = tokens.line, tokens.name()
-                tokens.accept("(", "0", ")")
-                tokens.expect("=")
-                if keyword == "model starts":
-                    self._check_state(name, line)
-                if name in seen:
-                    raise tokens.error(f"{shown(name)} is given two values", "Keep one of them")
-                seen.add(name)
-                yield name, parser.expression(tokens, start=True), line
+    def _check_dynamic(self, outputs: dict[str, Expr]) -> None:
+        """A model without states must say what it measures, or measure something that varies."""
+        if self._rates or self._lists_outputs or self._names.of(NameKind.INPUT, NameKind.UNKNOWN_INPUT):
+            return
+        if TIME not in walk([*outputs.values(), *self._definitions.values()]):
+            remedy = "Write one line for each state, such as x' = -k*x; for a model without states, list its outputs"
+            raise ModelError("there is no differential equation", remedy)
 
-    def _nominal(self, parser: Parser) -> dict[str, float]:
-        nominal, names = {}, {name: role for name, role in self._roles.items() if role != "output"}
-        for name, expression, line in self._assignments("values", parser):
-            if name not in names:
-                raise ModelError(
-                    f"{shown(name)} is not a symbol of the model", suggest(name, names, "Remove it"), line=line
-                )
-            nominal[name] = Evaluator({}, {})(expression)
-            if not math.isfinite(nominal[name]):
-                remedy = f"Give a number, or write {name} = ... or {name}(0) = ... on a line of its own"
-                raise ModelError(f"the value of {shown(name)} is not a finite number", remedy, line=line)
-        return nominal
+    def _know_what_is_always_set(self) -> None:
+        """An undeclared name that every experiment sets, such as a dose, is no unknown."""
+        experiments = [reader.unmeasured for reader in self._experiments]
+        rests = [each.steady_state for each in experiments if each.steady_state]
+        kept = set(names_in(*(value for each in (*experiments, *rests) for value in each.values.values())))
+        kept.update(name for each in experiments for name in each.own_parameters)
+        for name in list(self._names.guessed) if experiments else ():
+            if name not in kept and all(name in each.values for each in experiments):
+                self._names.kinds[name] = NameKind.CONSTANT
+                self._names.guessed.remove(name)
 
-    def _event(self, statement: Statement, index: int, parser: Parser) -> Event:
-        tokens, name = statement.tokens(), statement.subject or f"event{index}"
-        self.lines.setdefault(name, statement.line)
-        tokens.expect("when")
-        trigger = parser.expression(tokens)
-        delay = parser.expression(tokens) if tokens.accept("after") else None
-        assignments: dict[str, Expr] = {}
-        while tokens.accept("," if assignments else "then"):
-            target = tokens.name()
-            if target not in self._roles:
-                raise tokens.error(f"{shown(target)} is not in the model", suggest(target, self._roles, "Declare it"))
-            tokens.expect("=")
-            assignments[target] = parser.expression(tokens)
-            tokens.refuse_decimal_comma()
-        tokens.expect(END)
-        return Event(name=name, trigger=trigger, assignments=assignments, delay=delay)
-
-    def _outputs(self, parser: Parser, definitions: dict[str, Expr], others: list[Expr]) -> dict[str, Expr]:
-        """Return the outputs, taking out of `definitions` those that are there only to be measured."""
-        statements = self._all("outputs") + self._all("assumed outputs")
-        items = [self._output(tokens, parser) for statement in statements for tokens in list_items(statement)]
-        used = set(names_in(*others, *definitions.values(), *(value for _, value, _ in items if value is not None)))
-        if not statements:
-            items = [(name, None, None) for name in definitions if name not in used]
-        outputs: dict[str | int, tuple[str | None, Expr]] = {}
-        for index, (name, value, line) in enumerate(items):
-            if name in outputs:
-                raise ModelError(f"the output {shown(name)} is listed twice", "Keep one of them", line=line)
-            if value is None and name in definitions and name not in used:
-                value, self._roles[name] = definitions.pop(name), "output"
-            value = Symbol(name) if value is None else value
-            outputs[name or index] = name, value
-            self.lines.setdefault(name, line)
-        return named_outputs(list(outputs.values()), self._roles)
-
-    def _output(self, tokens: Tokens, parser: Parser) -> tuple[str, Expr | None, int | None]:
-        """Read `name`, `name = expression` or `expression`."""
-        line, start = tokens.line, tokens.position
-        if is_name(tokens.peek()):
-            name = tokens.name()
-            if name in self._roles or tokens.peek(3) == "=":
-                tokens.accept("(", self._time, ")")
-            if tokens.accept("="):
-                return name, parser.expression(tokens), line
-            if tokens.peek() in (END, ",", ";") or is_name(tokens.peek()):
-                if name not in self._roles:
-                    remedy = suggest(name, self._roles, f"Define it, as in {name} = ...")
-                    raise ModelError(f"the output {shown(name)} is not in the model", remedy, line=line)
-                return name, None, line
-        tokens.position = start
-        return "", parser.expression(tokens), line
-
-
-def _expressions(events: list[Event]) -> Iterator[Expr]:
-    for event in events:
-        yield from (event.trigger, *event.assignments.values(), *([] if event.delay is None else [event.delay]))
+    def _guesses(self, model: Model) -> Guesses:
+        plain = [each.name for each in self._declared.equations(Defines.VALUE) if not each.of_time]
+        return Guesses(
+            model=model,
+            names=self._names,
+            statements=self._statements,
+            outputs=[] if self._lists_outputs else [name for name in plain if name in model.outputs],
+            laws=self._laws,
+            unused_functions=self._formulas.unused_functions,
+            is_explicit=self._lists_outputs and not self._names.guessing,
+            is_script=self._is_script,
+        )

@@ -1,16 +1,17 @@
-"""Lines to statements: which lines belong together, and what each equation's left side says."""
+"""Lines to statements: what kind each is, and which lines belong together."""
 
 from __future__ import annotations
 
 import re
-import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from ...models import ModelError
 from ...models.errors import suggest
-from ..expressions import END, QUOTED, Tokens, is_name, is_number, plain, shown, tokenize, unquote
+from ..expressions import END, QUOTED, Tokens, is_name, plain, shown, tokenize, unquote
 
+EQUATIONS = ""  # the keyword of a statement without a heading
+ARROWS = {"->": False, "-->": False, "=>": False, "<->": True, "<-->": True, "<=>": True}  # whether it runs both ways
 _SPELLINGS = {
     "parameters": ("parameter", "params", "unknown", "unknowns", "unknown parameters"),
     "known": ("constants", "constant", "known constants", "known parameters"),
@@ -18,32 +19,38 @@ _SPELLINGS = {
     "unknown inputs": ("unknown input",),
     "states": ("state",),
     "outputs": ("output", "measure"),
-    "assumed outputs": (),
     "values": ("value",),
-    "model starts": (),
-    "time": (),
     "name": ("model",),
-    "source": (),
-    "note": (),
-    "event": (),
+    "functions": ("function",),
+    "reaction": ("reactions",),
+    "dose": ("doses",),
+    "rest": ("steady state",),
+    "rest with events": ("steady state with events",),
+    "final outputs": ("final output",),
+    "own parameters": ("own parameter",),
+    "input derivatives": ("unknown input derivatives",),
+    **dict.fromkeys(("assumed outputs", "model starts", "time", "title", "source", "note", "event", "observe"), ()),
+    **dict.fromkeys(("experiment", "at once", "start time", "end time", "duration"), ()),
 }
-_KEYWORDS = {spelling: word for word, others in _SPELLINGS.items() for spelling in (word, *others)}
-_FREE_TEXT = ("name", "source", "note", "label", "not analysed")
+KEYWORDS = {spelling: word for word, others in _SPELLINGS.items() for spelling in (word, *others)}
+_FREE_TEXT = ("name", "title", "source", "note", "label", "latex", "not analysed")
 _HEADING = re.compile(rf'((?:[^:#"=]|{QUOTED}){{1,2000}})[:：](?!=)(.*)')
-_ABOUT = re.compile(r"(label|event|not\s+analy[sz]ed)\s+(\S.*)", re.IGNORECASE)
+_ABOUT = re.compile(r"(label|latex|event|dose|experiment|reaction|not\s+analy[sz]ed)\s+(\S.*)", re.IGNORECASE)
 _ASSIGNING = ("values", "model starts", "event", "outputs", "assumed outputs")
-_JOINING = frozenset({"+", "-", "*", "/", "^", "**"})
+_ASSIGNING += ("final outputs", "functions", "at once", "input derivatives")
+_SETTING = ("rest", "rest with events", "at once")  # equations follow them, one to a line or with commas
+_JOINING = frozenset({"+", "-", "*", "/", "^", "**", "//"})
 
 
 @dataclass
 class Statement:
-    """A declaration such as `inputs: u`, or equations if `keyword` is empty."""
+    """A declaration such as `inputs: u`, a reaction, or equations."""
 
     keyword: str
     line: int
     indent: int = 0
-    subject: str = ""  # the name before the colon, in `label x: ...`
-    text: str = ""  # what follows the colon, where that is free text
+    subject: str | None = None  # the name before the colon, in `label x: ...`
+    text: str = ""  # what follows the colon
     items: list[str] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     depth: int = 0  # parentheses left open
@@ -51,6 +58,7 @@ class Statement:
     def extend(self, items: list[str], line: int) -> None:
         if self.items and self.items[-1] in ("\\", "..."):
             del self.items[-1], self.lines[-1]
+        items = items[:-1] if items[-1:] == ["."] else items  # the full stop of a sentence
         self.items += items
         self.lines += [line] * len(items)
         self.depth += items.count("(") - items.count(")")
@@ -58,168 +66,168 @@ class Statement:
     def tokens(self) -> Tokens:
         return Tokens(self.items, self.lines or [self.line])
 
+    def error(self, cause: str, remedy: str) -> ModelError:
+        return ModelError(cause, remedy, line=self.line)
 
-def split(lines: list[str]) -> list[Statement]:
-    """Return the statements, each with the lines that continue it."""
+
+def split(lines: Iterable[tuple[int, str]]) -> list[Statement]:
+    """Return the statements of some numbered lines, each with the lines that continue it."""
     statements: list[Statement] = []
-    for number, line in enumerate(lines, 1):
+    for number, line in lines:
         try:
             indent = len(line) - len(line.lstrip())
-            if heading := heading_of(line):
-                statements.append(_declaration(heading[1], heading[2], number))
-                statements[-1].indent = indent
+            if statement := _declaration(line, number):
+                statement.indent = indent
+                statements.append(statement)
             elif items := tokenize(line):
-                if not (statements and _continues(statements[-1], items, indent > statements[-1].indent)):
-                    statements.append(Statement("", number))
+                keyword = EQUATIONS if ARROWS.keys().isdisjoint(items) else "reaction"
+                if keyword or not (statements and _continues(statements[-1], items, indent > statements[-1].indent)):
+                    statements.append(Statement(keyword, number, indent))
+                elif statements[-1].keyword in _SETTING and items[1:2] in (["="], ["("]) and "=" in items:
+                    items.insert(0, ",")
                 statements[-1].extend(items, number)
         except ModelError as error:
             error.line = number
             raise
     for statement in statements:
         if statement.depth > 0:
-            raise ModelError("a '(' is never closed", "Add the missing ')'", line=statement.line)
+            raise statement.error("a '(' is never closed", "Add the missing ')'")
         if statement.keyword in ("values", "model starts") and not statement.items:
-            raise ModelError("the list is empty", "Put its items after the colon, or indent them", line=statement.line)
+            raise statement.error("the list is empty", "Put its items after the colon, or indent them")
     return statements
 
 
-def heading_of(line: str) -> re.Match[str] | None:
-    return _HEADING.match(line) if ":" in line or "：" in line else None
+def keyword_of(line: str) -> str | None:
+    """Return the keyword of a line that is a declaration."""
+    heading = _HEADING.match(line) if ":" in line or "：" in line else None
+    return _keyword(plain(heading[1]).strip())[0] if heading and not heading[2].startswith(":") else None
 
 
-def _declaration(heading: str, rest: str, line: int) -> Statement:
-    heading = plain(heading).strip()
+def _keyword(heading: str) -> tuple[str | None, str | None]:
     if about := _ABOUT.fullmatch(heading):
-        tokens = Tokens(tokenize(about[2]))
-        keyword = "not analysed" if about[1][0] in "nN" else about[1].lower()
-        statement = Statement(keyword, line, subject=tokens.name())
-        tokens.expect(END)
-    elif (spelling := " ".join(re.split(r"[\s_-]+", heading.lower()))) in _KEYWORDS:
-        statement = Statement(_KEYWORDS[spelling], line)
-    else:
-        remedy = suggest(spelling[:60], _SPELLINGS, "Use parameters, known, inputs, unknown inputs, outputs or values")
-        raise ModelError(f"{shown(heading + ':')} is not a declaration", remedy)
-    if statement.keyword not in _FREE_TEXT:
-        statement.extend(tokenize(rest), line)
+        return "not analysed" if about[1][0] in "nN" else about[1].lower(), about[2]
+    return KEYWORDS.get(" ".join(re.split(r"[\s_-]+", heading.lower()))), None
+
+
+def _declaration(line: str, number: int) -> Statement | None:
+    match = _HEADING.match(line) if ":" in line or "：" in line else None
+    if match is None:
+        return None
+    heading, rest = plain(match[1]).strip(), match[2]
+    keyword, subject = _keyword(heading)
+    if keyword is None:
+        if ARROWS.keys() & tokenize(heading):
+            return None
+        if not ARROWS.keys() & tokenize(rest.partition('"')[0]):
+            usual = "Use parameters, known, inputs, unknown inputs, outputs or values, and begin a comment with #"
+            remedy = suggest(heading[:60], [*_SPELLINGS], usual)
+            if heading.lower() in ("label", "latex", "not analysed"):
+                remedy = f"Name the symbol before the colon: {heading} x: ..."
+            raise ModelError(f"{shown(heading + ':')} is not a declaration", remedy)
+        keyword, subject = "reaction", heading
+    statement = Statement(keyword, number, subject=subject and _subject(subject, keyword), text=rest)
+    if keyword not in _FREE_TEXT:
+        statement.extend(tokenize(rest), number)
     elif quoted := re.fullmatch(rf"\s*({QUOTED})\s*(#.*)?", rest):
-        statement.text = unquote(quoted[1])
+        is_raw = keyword == "latex" and re.search(r"(?<!\\)\\(?!u[0-9a-f]{4})[A-Za-z]{2}", quoted[1])  # as in "\beta"
+        statement.text = quoted[1][1:-1] if is_raw else unquote(quoted[1])
     else:
         statement.text = re.split(r"\s#", rest, maxsplit=1)[0].strip()
     return statement
 
 
+def _subject(text: str, keyword: str) -> str:
+    if re.fullmatch(QUOTED, text) and keyword != "reaction":
+        return unquote(text)
+    if keyword == "experiment":
+        return text
+    tokens = Tokens(tokenize(text))
+    name = tokens.name()
+    tokens.expect(END)
+    return name
+
+
 def _continues(statement: Statement, items: list[str], indented: bool) -> bool:
-    if statement.keyword in _FREE_TEXT:
+    keyword, last = statement.keyword, statement.items[-1] if statement.items else ":"
+    if keyword in _FREE_TEXT:
         return False
-    last = statement.items[-1] if statement.items else ":"
     if last in ("\\", "..."):
         return True
-    if "=" not in items and ":=" not in items:
-        listed = statement.keyword != "" and (indented or last in (",", ":"))
-        return listed or statement.depth > 0 or last in _JOINING or last == "=" or items[0] in _JOINING
-    if items[1:2] != ["="] or statement.keyword not in _ASSIGNING:
-        return items[0] == "="
+    is_list = keyword not in (EQUATIONS, "experiment", "reaction")
+    first_part = items if is_list else next(iter(separated(Tokens(items))), Tokens(items)).items
+    if "=" not in first_part and ":=" not in first_part:
+        listed = is_list and (indented or last == "," or (last == ":" and not keyword.startswith("rest")))
+        unfinished = statement.depth > 0 or last in _JOINING or last == "=" or (keyword == "reaction" and last == ";")
+        return listed or unfinished or items[0] in _JOINING
     block = statement.lines[:1] != [statement.line]  # nothing follows the colon on its own line
-    return (indented and (block or last == ",")) or (statement.keyword == "values" and last == ",")
+    if not keyword.startswith("rest") and (items[1:2] != ["="] or keyword not in _ASSIGNING):
+        return items[0] == "="
+    return (indented and (block or last == ",")) or (keyword == "values" and last == ",")
 
 
-def list_items(statement: Statement) -> Iterator[Tokens]:
-    """Yield the tokens once for each item of a list, to be read by the caller. Commas or spaces separate items."""
-    tokens = statement.tokens()
-    while True:
-        while tokens.accept(",") or tokens.accept(";"):
-            pass
-        if tokens.peek() == END:
-            return
-        start = tokens.position
-        yield tokens
-        tokens.refuse_decimal_comma()
-        bare = is_name(tokens.items[start]) and tokens.items[start + 1 : tokens.position] in ([], ["(", "t", ")"])
-        if tokens.peek() not in (END, ",", ";") and not (is_name(tokens.peek()) and (bare or tokens.peek(1) == "=")):
-            raise tokens.unexpected("a comma")
+def separated(tokens: Tokens, separators: tuple[str, ...] = (",", ";")) -> list[Tokens]:
+    """Return the parts of some tokens between the separators that are outside all parentheses."""
+    items, lines, parts = tokens.items, tokens.lines, []
+    start, depth = tokens.position, 0
+    if not any(separator in items for separator in separators):
+        return [tokens] if tokens.peek() != END else []
+    for index in range(start, len(items)):
+        depth += (items[index] == "(") - (items[index] == ")")
+        if items[index] == END or (depth == 0 and items[index] in separators):
+            tokens.position = index
+            tokens.refuse_decimal_comma()
+            if index > start:
+                parts.append(Tokens(items[start:index], lines and lines[start:index]))
+            start = index + 1
+    return parts
 
 
-@dataclass(frozen=True)
-class Equation:
-    kind: str  # "rate", "start" or "definition"
-    name: str
-    line: int | None
-    right: Tokens
+def list_items(statements: Iterable[Statement]) -> Iterator[Tokens]:
+    """Yield the tokens once for each item of some lists, to be read by the caller. Commas or spaces separate items."""
+    for tokens in (statement.tokens() for statement in statements):
+        while True:
+            while tokens.accept(",") or tokens.accept(";"):
+                pass
+            if tokens.peek() == END:
+                break
+            start = tokens.position
+            yield tokens
+            tokens.refuse_decimal_comma()
+            bare = is_name(tokens.items[start]) and tokens.items[start + 1 : tokens.position] in ([], ["(", "t", ")"])
+            another = is_name(tokens.peek()) and (bare or tokens.peek(1) == "=")
+            if tokens.peek() not in (END, ",", ";") and not another:
+                raise tokens.unexpected("a comma")
 
 
-def equations(statement: Statement, time: str) -> Iterator[Equation]:
-    """Yield the equations of a statement, which commas or semicolons separate."""
-    for tokens in _separated(statement):
-        line = tokens.line
-        kind, name = _left_side(tokens, time)
-        if not (tokens.accept("=") or tokens.accept(":=")):
-            raise _not_an_equation(tokens, name)
-        yield Equation(kind, name, line, tokens)
+class TextBlock:
+    """The statements of the model, or those of one experiment."""
+
+    def __init__(self, heading: Statement | None = None) -> None:
+        self.heading = heading
+        self.statements: list[Statement] = []
+
+    def all(self, *keywords: str) -> list[Statement]:
+        return [statement for statement in self.statements if statement.keyword in keywords]
+
+    def one(self, *keywords: str) -> Statement | None:
+        found = self.all(*keywords)
+        if len(found) > 1:
+            cause = f"'{found[1].keyword}:' clashes with '{found[0].keyword}:' in line {found[0].line}"
+            raise found[1].error(cause, "Keep one of them")
+        return found[0] if found else None
 
 
-def _separated(statement: Statement) -> Iterator[Tokens]:
-    items, start, depth = statement.items, 0, 0
-    if "," in items or ";" in items:
-        whole = statement.tokens()
-        for whole.position, item in enumerate(items):
-            depth += (item == "(") - (item == ")")
-            if depth == 0 and item in (",", ";"):
-                whole.refuse_decimal_comma()
-                if whole.position > start:
-                    yield Tokens(items[start : whole.position], statement.lines[start : whole.position])
-                start = whole.position + 1
-    if start < len(items):
-        yield Tokens(items[start:], statement.lines[start:])
-
-
-def _left_side(tokens: Tokens, time: str) -> tuple[str, str]:
-    def of_time() -> bool:
-        return tokens.accept("(", time, ")") or tokens.accept("(", "t", ")")
-
-    def by_time() -> bool:
-        return any(tokens.accept("/", *words) for words in (["dt"], [f"d{time}"], ["d", "t"], ["d", time]))
-
-    def state() -> str:
-        bracketed = tokens.accept("(")
-        name = tokens.name()
-        of_time()
-        if bracketed:
-            _ = tokens.accept(",", time) or tokens.accept(",", "t")
-            tokens.expect(")")
-        return name
-
-    written, name = tokens.peek(), tokens.name()
-    if written == "d" and by_time():  # d/dt x
-        return "rate", state()
-    if written in ("d", "diff") and is_name(tokens.peek(tokens.peek() == "(")) and not of_time():
-        name = state()  # d(x)/dt, d x/dt, diff(x(t), t)
-        if written == "d" and not by_time():
-            raise tokens.unexpected("'/dt'")
-        return "rate", name
-    if tokens.peek() == "(" and is_number(tokens.peek(1)) and tokens.peek(2) == ")":
-        if float(tokens.peek(1)) != 0:
-            raise tokens.error(f"{shown(name)} is given at a time other than 0", "Shift time so that it starts at 0")
-        tokens.position += 3
-        return "start", name
-    of_time()
-    if tokens.accept("'"):
-        of_time()
-        return "rate", name
-    if written[0] == "d" and len(written) > 1 and by_time():
-        return "rate", name[1:]
-    letters = unicodedata.normalize("NFD", written)
-    if letters[1:2] == "\u0307" and written[0] != '"':  # Newton's dot
-        return "rate", unicodedata.normalize("NFC", letters[0] + letters[2:])
-    return "definition", name
-
-
-def _not_an_equation(tokens: Tokens, name: str) -> ModelError:
-    if tokens.peek() == "'" or tokens.accept("^", "(", "2", ")") or tokens.accept("^", "2"):
-        return tokens.error("the equation is not of first order", "Add a state for the derivative: x' = v, v' = ...")
-    if name.lower() in _KEYWORDS and "=" not in tokens.items:
-        return tokens.error(f"a colon is missing after {shown(name)}", f"Write {name}: ...")
-    if "=" in tokens.items:
-        remedy = "Write x' = ... or dx/dt = ... for a state, x(0) = ... for a start, name = ... for a definition"
-        return tokens.error("the left side of the equation is not understood", remedy)
-    remedy = "Write an equation such as x' = -k*x or a declaration such as inputs: u, and begin a comment with #"
-    return tokens.error(f"the line that begins with {shown(name)} is not an equation", remedy)
+def blocks(statements: list[Statement]) -> tuple[TextBlock, list[TextBlock]]:
+    """Return the model's statements, and for each `experiment:` those that are indented under it."""
+    model, experiments, heading = TextBlock(), list[TextBlock](), None
+    for statement in statements:
+        if statement.keyword == "experiment":
+            experiments.append(TextBlock(heading := statement))
+            statement = Statement(EQUATIONS, heading.line, items=heading.items, lines=heading.lines)
+        elif heading and statement.indent <= heading.indent:
+            if not heading.items and len(experiments[-1].statements) == 1 and statement.line == heading.line + 1:
+                remedy = "Indent it if it belongs to the experiment, and otherwise put an empty line before it"
+                raise statement.error("the line after 'experiment:' is not indented", remedy)
+            heading = None
+        (experiments[-1] if heading else model).statements.append(statement)
+    return model, experiments

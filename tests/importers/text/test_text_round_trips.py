@@ -15,15 +15,23 @@ from odescope.importers.examples import example_names
 from odescope.importers.model_json import model_from_dict
 from odescope.models import TIME, Event, Experiment, Model, ModelError, OdescopeError, SteadyState
 from odescope.models.expressions import AnyOf, Cases, Floor, Greater, Less, Negation
+from odescope.models.schedules import Schedule, Window, watched
 
 x, k, t, pi, sin, u, v, when = symbols("x k t pi sin u v when")
 ODD_NAMES = ["50%_a&b#1", "a b", 'say "x"', "back\\slash", "line\nbreak", "2x", "a:b", "ẋ", "x²", "a−b", "β", "k₁", "µ"]
 ODD_NAMES += ["d", "dt", "diff", "time", "name", "note", "label", "exp", "then", "_", "a.b", "ﬁ", "=", "...", "\u2028"]
 
+
+def dose(name, time, **repeats):
+    [trigger] = Schedule((time,), **repeats).triggers()
+    return Event(name=name, trigger=trigger, assignments={"x": x + 2 * k}, values_from_trigger_time=False)
+
+
 AWKWARD = Model(
     name="a # model",
     rates={"x": -k * x * t + sympy.sin(TIME) * sin + pi * sympy.pi + v, "sin": Cases(u, Less(TIME, 3), Floor(x) / 3)},
-    outputs={"x": x / k, "v": v, "kept": Symbol("kept"), "sum": x + sin, "sin": sin, "time": x, "an output": k},
+    outputs={"x": x / k, "v": v, "kept": Symbol("kept"), "sum": x + sin, "sin": sin, "time": x, "an output": k}
+    | {"from": watched(x, Window(Rational(2), k).condition()), "late": watched(v, Window(k).condition())},
     parameters=("k", "t", "pi"),
     constants=("when",),
     inputs=("u",),
@@ -36,16 +44,28 @@ AWKWARD = Model(
     events=(
         Event(name="dose 1", trigger=Greater(TIME, when), delay=when, assignments={"x": x + 1, "k": Rational(2)}),
         Event(name="idle", trigger=Negation(AnyOf(Less(x, 1), Less(k, 1)))),
+        Event(name="", trigger=Less(x, 1), priority=k, persistent=False, initial_value=True),
+        *(dose(f"d_{i}", time) for i, time in enumerate([Rational(0), k + 1, Rational(-1)], 1)),
+        dose("daily", Rational(2), period=Rational(24), count=Rational(3)),
+        dose("ever", when, period=k / 2),
     ),
     not_analysed={"sigma": "only in the noise model"},
     source="doi:10.1/x",
     notes=("First.", "Second: with = and #."),
+    title="A title: #1",
+    latex_names={"k": r"\beta_{\#1}", "x": "x_1"},
+    functions={"R0": k / when, "k*t": k * t, "kept": Symbol("kept")},
 )
 EXPERIMENTS = (
     Experiment(),
     Experiment(name="b", outputs={}, degrees={"u": 0, "w": math.inf}, duration=2.5, own_parameters=("k",)),
     Experiment(outputs={"y": x}, starts={"x": k}, values={"u": TIME}, steady_state=SteadyState(values={"u": k})),
     Experiment(steady_state=SteadyState()),
+    Experiment(
+        name="a: b", values={"k": when, "when": k}, start_time=Rational(-1, 3), duration=-0.25, events=AWKWARD.events
+    ),
+    Experiment(outputs={"from": x, "x": watched(x, Window(end=k).condition()), "v": v}, final_outputs={"k": k, "z": x}),
+    Experiment(steady_state=SteadyState(values={"k": k, "w": 2 * k}, starts={"x": k}, events=True), duration=0.0),
 )
 
 
@@ -67,6 +87,11 @@ class TestNothingIsLost:
         again = through(AWKWARD)
         assert again == AWKWARD
         assert (again.names, list(again.outputs)) == (AWKWARD.names, list(AWKWARD.outputs))
+
+    def test_experiments(self, through):
+        for experiments in (EXPERIMENTS, *([each] for each in EXPERIMENTS)):
+            model = replace(AWKWARD, experiments=experiments)
+            assert through(model) == model
 
     def test_without_outputs_or_states(self, through):
         for model in (
@@ -94,13 +119,6 @@ class TestNothingIsLost:
         fields = {"nominal": dict.fromkeys(names, 0.5), "outputs": {name: 2 * Symbol(name) for name in names}}
         model = Model(rates={"x": total, **states}, parameters=tuple(names), file_starts=states, **fields)
         assert through(model) == model
-
-
-def test_json_keeps_experiments_and_text_says_that_it_cannot():
-    model = replace(AWKWARD, experiments=EXPERIMENTS)
-    assert through_json(model) == model
-    with pytest.warns(UserWarning, match="cannot hold the model's 4 experiment"):
-        assert "# The text format cannot hold" in write_text(model)
 
 
 def test_written_text_is_plain():
@@ -192,7 +210,11 @@ def mutated(text, rng):
 def fuzz_text(seed, count):
     """Return how many damaged texts were still models. Each of those must survive being written again."""
     rng, read = random.Random(seed), 0
-    samples = [write_text(AWKWARD), "x'(t) = -k*x(t)^2/(1 + u(t)),\ny(t) = exp(x(t))", "dx/dt = 2*a\na = 3^b\nx(0) = 1"]
+    samples = [
+        write_text(replace(AWKWARD, experiments=EXPERIMENTS)),
+        "x'(t) = -k*x(t)^2/(1 + u(t)),\ny(t) = exp(x(t))",
+        "dx/dt = 2*a\na = 3^b\nx(0) = 1",
+    ]
     for _ in range(count):
         text = mutated(rng.choice(samples), rng)
         try:

@@ -1,0 +1,138 @@
+"""What the left side of an equation says."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from ...models import ModelError
+from ..expressions import Tokens, is_name, is_number, shown
+from .statements import KEYWORDS, Statement, separated
+
+
+class Defines(Enum):
+    RATE = auto()  # x' = ...
+    START = auto()  # x(0) = ...
+    VALUE = auto()  # v = ...
+    FUNCTION = auto()  # f(a, b) = ...
+
+
+@dataclass(frozen=True)
+class Equation:
+    defines: Defines
+    name: str
+    line: int | None
+    right: Tokens
+    arguments: tuple[str, ...] = ()
+    of_time: bool = False  # written as y(t)
+
+
+def equations(statements: Iterable[Statement], time: str) -> Iterator[Equation]:
+    """Yield the equations of some statements, which commas or semicolons separate."""
+    for tokens in (part for statement in statements for part in separated(statement.tokens())):
+        line, arguments = tokens.line, _arguments(tokens, time)
+        defines, name = (Defines.FUNCTION, arguments[0]) if arguments else _left_side(tokens, time)
+        of_time = tokens.peek(-1) == ")"
+        if not _equals(tokens):
+            raise _not_an_equation(tokens, name)
+        yield Equation(defines, name, line, tokens, arguments[1:], of_time)
+
+
+def _equals(tokens: Tokens) -> bool:
+    return tokens.accept("=") or tokens.accept(":=") or tokens.accept("<", "-")
+
+
+def _arguments(tokens: Tokens, time: str) -> tuple[str, ...]:
+    """Move past `f(a, b)` if that is the whole left side, and return f and its arguments."""
+    if tokens.peek(1) != "(" or ")" not in tokens.items or tokens.peek() == "diff":
+        return ()
+    end = tokens.items.index(")")
+    names = tokens.items[0:end:2]
+    if not all(map(is_name, names)) or set(tokens.items[3:end:2]) - {","} or end % 2 == 0 or end < 3:
+        return ()
+    if names[1:] in ([time], ["t"]) or tokens.peek(end + 1) not in ("=", ":=", "<"):
+        return ()
+    found = []
+    while tokens.position <= end:
+        found.append(tokens.name())
+        tokens.position += 1
+    return tuple(found)
+
+
+def _left_side(tokens: Tokens, time: str) -> tuple[Defines, str]:
+    if name := _differentiated(tokens, time):
+        return Defines.RATE, name
+    written, name = tokens.peek(), tokens.name()
+    if tokens.peek() == "(" and is_number(tokens.peek(1)) and tokens.peek(2) == ")":
+        if float(tokens.peek(1)) != 0:
+            remedy = f"Write {name}(0) for the value at the start; for a start at another time, add 'start time: ...'"
+            raise tokens.error(f"{shown(name)} is given at a time other than 0", remedy)
+        tokens.position += 3
+        return Defines.START, name
+    of_time(tokens, time)
+    if tokens.accept("'"):
+        of_time(tokens, time)
+        return Defines.RATE, name
+    if written[0] == "d" and len(written) > 1 and _by_time(tokens, time):
+        return Defines.RATE, name[1:]
+    letters = unicodedata.normalize("NFD", written)
+    if letters[1:2] == "\u0307" and written[0] != '"':  # Newton's dot
+        return Defines.RATE, unicodedata.normalize("NFC", letters[0] + letters[2:])
+    return Defines.VALUE, name
+
+
+def _differentiated(tokens: Tokens, time: str) -> str | None:
+    """Move past d/dt x, d(x)/dt, diff(x(t), t), D(x)(t) or one of their like with ∂, and return x."""
+    start, operator = tokens.position, tokens.peek()
+    tokens.position += 1
+    if operator in ("d", "∂") and _by_time(tokens, time):
+        return _operand(tokens, time)
+    if operator == "∂" and tokens.peek() in ("t", "_t", "ₜ") and tokens.peek(1) != "/":
+        tokens.position += 1
+        return _operand(tokens, time)
+    if operator == "D" and tokens.peek() == "(" and tokens.items[start + 3 : start + 7] == [")", "(", time, ")"]:
+        name = _operand(tokens, time)
+        of_time(tokens, time)
+        return name
+    if operator in ("d", "∂", "diff") and is_name(tokens.peek(tokens.peek() == "(")) and not of_time(tokens, time):
+        name = _operand(tokens, time)
+        if operator != "diff" and not _by_time(tokens, time):
+            raise tokens.unexpected(f"'/d{time}'")
+        return name
+    tokens.position = start
+    return None
+
+
+def of_time(tokens: Tokens, time: str) -> bool:
+    return tokens.accept("(", time, ")") or tokens.accept("(", "t", ")")
+
+
+def _by_time(tokens: Tokens, time: str) -> bool:
+    ways = (words for name in ("t", time) for words in ([f"d{name}"], ["d", name], ["∂", name]))
+    return any(tokens.accept("/", *words) for words in ways)
+
+
+def _operand(tokens: Tokens, time: str) -> str:
+    bracketed = tokens.accept("(")
+    name = tokens.name()
+    of_time(tokens, time)
+    if bracketed:
+        _ = tokens.accept(",", time) or tokens.accept(",", "t")
+        tokens.expect(")")
+    return name
+
+
+def _not_an_equation(tokens: Tokens, name: str) -> ModelError:
+    if tokens.peek() == "'" or (name == "d" and (tokens.accept("^", "(", "2", ")") or tokens.accept("^", "2"))):
+        return tokens.error("the equation is not of first order", "Add a state for the derivative: x' = v, v' = ...")
+    if name.lower() in KEYWORDS and "=" not in tokens.items:
+        return tokens.error(f"a colon is missing after {shown(name)}", f"Write {name}: ...")
+    if tokens.peek() == "/" and name[0] == "d" and tokens.peek(1)[:1] == "d" and (time := tokens.peek(1)[1:]):
+        return tokens.error(f"the derivative is by {shown(time)}, not by time", f"Add the line 'time: {time}'")
+    if "=" in tokens.items:
+        remedy = "Write x' = ... or dx/dt = ... for a state, x(0) = ... for a start, name = ... for a definition"
+        return tokens.error("the left side of the equation is not understood", remedy)
+    remedy = "Write an equation such as x' = -k*x or a declaration such as inputs: u, and begin a comment with #"
+    return tokens.error(f"the line that begins with {shown(name)} is not an equation", remedy)
