@@ -1,0 +1,149 @@
+"""Faugère's F4 (J. Pure Appl. Algebra 139, 1999), with the criteria of Gebauer and Möller, a degree at a time."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from types import ModuleType
+
+import numpy as np
+
+from ..polynomials import Polynomial, monomial_of
+from ..work import Work
+from . import small
+from .store import Array, Macaulay, Store
+
+_LOADING_SECONDS = 1.0  # to import Numba and load the compiled code
+_WORTH_COMPILED = 5e-4  # seconds on FLINT below which the compiled code saves nothing
+
+
+class GroebnerBasis:
+    """The basis so far. Its elements lie in the ideal at every step, so a caller may stop as soon as it has enough.
+
+    The order is reverse lexicographic by weighted degree, with the first variable largest. `units` are variables
+    that the caller knows not to be zero: they are divided out wherever they are a factor, which enlarges the ideal
+    towards its saturation. `kernel` forces the module that reduces the matrices.
+    """
+
+    def __init__(
+        self,
+        polynomials: Iterable[Polynomial],
+        variables: Sequence[int],
+        prime: int,
+        weights: Mapping[int, int] | None = None,
+        units: Collection[int] = (),
+        kernel: ModuleType | None = None,
+    ) -> None:
+        self.store = Store(variables, [(weights or {}).get(x, 1) for x in variables], prime)
+        self._units = np.array([x in units for x in variables], np.int16)
+        self._kernel, self._spent = kernel, 0.0
+        self.active = np.zeros(0, np.int64)  # the elements whose leading monomials are minimal
+        self._waiting = np.array(self.store.add_polynomials([x for x in polynomials if x]), np.int64)
+        self._pairs, self._lcms = np.zeros((0, 2), np.int64), self.store.leads[:0]
+
+    @property
+    def complete(self) -> bool:
+        return not len(self._pairs) and not len(self._waiting)
+
+    def run(self) -> Work[None]:
+        while not self.complete:
+            yield from self.step()
+
+    def step(self) -> Work[bool]:
+        """Reduce the pairs and given polynomials of the least degree. Return whether a new lead is a variable."""
+        store = self.store
+        matrix = yield from store.matrix(*self._select(), self.active)
+        rows = yield from (yield from self._kernel_for(matrix)).echelon(matrix)
+        used = rows.any(0)
+        monomials, rows = matrix.monomials[matrix.free[used]], rows[:, used]
+        whole, new = [], []
+        for row in rows:
+            places = np.flatnonzero(row)
+            content = monomials[places[-1]] * self._units
+            if content.any() and (content := np.minimum(content, monomials[places].min(0))).any():
+                new += store.add(monomials[places] - content, [(np.arange(len(places)), row[places])])
+            else:
+                whole.append((places, row[places]))
+        added = np.array([*new, *store.add(monomials, whole)], np.int64)
+        for index in added[store.descending(store.leads[added])].tolist():
+            yield 0.0
+            self._insert(index)
+        return bool((store.leads[added].sum(1) == 1).any())
+
+    def _select(self) -> tuple[Array, Array]:
+        """Take out what has the least degree, and return the elements and multipliers of its rows."""
+        store = self.store
+        degrees, given = self._lcms @ store.weights, store.leads[self._waiting] @ store.weights
+        least = np.concatenate([degrees, given]).min()
+        chosen, fresh = degrees == least, self._waiting[given == least]
+        indices = np.concatenate([self._pairs[chosen].ravel(), fresh])
+        leads = np.concatenate([np.repeat(self._lcms[chosen], 2, axis=0), store.leads[fresh]])
+        self._pairs, self._lcms = self._pairs[~chosen], self._lcms[~chosen]
+        self._waiting = self._waiting[given != least]
+        distinct = np.unique(store.hash(leads) + indices.astype(np.uint64), return_index=True)[1]
+        return indices[distinct], leads[distinct] - store.leads[indices[distinct]]
+
+    def _insert(self, index: int) -> None:
+        leads, lead = self.store.leads, self.store.leads[index]
+        support = np.flatnonzero(lead)
+        divided = np.flatnonzero((self._lcms[:, support] >= lead[support]).all(1))
+        if len(divided):  # the chain criterion
+            through = np.maximum(leads[self._pairs[divided]], lead) != self._lcms[divided, None]
+            kept = np.ones(len(self._pairs), bool)
+            kept[divided[through.any(2).all(1)]] = False
+            self._pairs, self._lcms = self._pairs[kept], self._lcms[kept]
+        shared = leads[self.active[:, None], support]
+        partners = self.active[shared.any(1)]  # coprime leads need no pair
+        if len(partners):
+            partners = partners[_minimal(np.maximum(leads[partners] - lead, 0))]
+            self._pairs = np.concatenate([self._pairs, np.column_stack([partners, np.full(len(partners), index)])])
+            self._lcms = np.concatenate([self._lcms, np.maximum(leads[partners], lead)])
+        self.active = np.append(self.active[~(shared >= lead[support]).all(1)], index)
+        if not len(support):
+            self._pairs, self._lcms, self._waiting = self._pairs[:0], self._lcms[:0], self._waiting[:0]
+
+    def _kernel_for(self, matrix: Macaulay) -> Work[ModuleType]:
+        """Stay on FLINT until the time spent there would have paid for loading the compiled code."""
+        seconds, loaded = small.seconds(matrix), f"{__package__}.large" in sys.modules
+        self._spent += seconds
+        if self._kernel or seconds < _WORTH_COMPILED or (self._spent < _LOADING_SECONDS / 2 and not loaded):
+            return self._kernel or small
+        yield 0.0 if loaded else _LOADING_SECONDS
+        from . import large
+
+        return large
+
+    def remainders(self, indices: Array, multipliers: Array) -> Work[tuple[Array, Array]]:
+        """Return the normal forms of multiples of stored polynomials: their monomials, and a dense row for each."""
+        matrix = yield from self.store.matrix(indices, multipliers, self.active)
+        rows = yield from (yield from self._kernel_for(matrix)).remainders(matrix)
+        return matrix.monomials[matrix.free], rows
+
+    def normal_forms(self, monomials: Array) -> Work[tuple[Array, Array]]:
+        one = self.store.add_polynomials([{(): 1}])[0]
+        return (yield from self.remainders(np.full(len(monomials), one), monomials))
+
+    def reduced(self, linear_only: bool = False) -> Work[list[Polynomial]]:
+        """Return the elements with their tails reduced: all of them, or those whose lead is a variable."""
+        leads = self.store.leads[self.active]
+        leads = leads[leads.sum(1) == 1] if linear_only else leads
+        if not len(leads):
+            return []
+        monomials, rows = yield from self.normal_forms(leads)
+        tails = self.store.as_polynomials(monomials, -rows % self.store.prime)
+        return [{monomial_of(self.store.variables, x): 1} | tail for x, tail in zip(leads.tolist(), tails, strict=True)]
+
+
+def _minimal(monomials: Array) -> list[int]:
+    """Return the places of the monomials that no other divides, and one of each that are equal."""
+    degrees = monomials.sum(1)
+    left = np.argsort(degrees, kind="stable")
+    found = []
+    if degrees[left[0]] == 1:  # most are single variables
+        single = np.flatnonzero(degrees == 1)
+        variables, first = np.unique(monomials[single].argmax(1), return_index=True)
+        found, left = single[first].tolist(), left[~monomials[left[:, None], variables].any(1)]
+    while len(left):
+        found.append(left[0])
+        left = left[(monomials[left] < monomials[left[0]]).any(1)]
+    return found
