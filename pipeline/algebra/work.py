@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator
+import time
+from collections.abc import Generator, Iterable
 from typing import TypeAlias, TypeVar
 
 T = TypeVar("T")
@@ -19,3 +20,17 @@ def finish(work: Work[T]) -> T:
         except StopIteration as end:
             result: T = end.value
             return result
+
+
+def in_turns(works: Iterable[Work[None]]) -> Work[None]:
+    """Run computations side by side, giving each about the same time."""
+    spent = dict.fromkeys(works, 0.0)
+    announced = spent.copy()
+    while spent:
+        work = min(spent, key=lambda work: spent[work] + announced[work])
+        yield announced[work]
+        began = time.perf_counter()
+        if (seconds := next(work, None)) is None:
+            del spent[work]
+        else:
+            spent[work], announced[work] = spent[work] + time.perf_counter() - began, seconds

@@ -58,7 +58,14 @@ def _reduced(matrix: Macaulay, values: Array, first: int, mixture: Array) -> Arr
 
 @entry
 def _sweep(
-    dense: Array, mixture: Array, first: int, bounds: Array, columns: Array, values: Array, reducers: Array, prime: float
+    dense: Array,
+    mixture: Array,
+    first: int,
+    bounds: Array,
+    columns: Array,
+    values: Array,
+    reducers: Array,
+    prime: float,
 ) -> None:
     field, mixed = field_of(prime), len(mixture)
     for step in range(mixed + len(reducers)):

@@ -59,7 +59,9 @@ def simple_points(basis: GroebnerBasis, wanted: Iterable[int], random: Random) -
         moments.append((probes * functional).entries())
         functional = multiply * functional
     whole = multiply.charpoly()
-    weight, *numerators = ((nmod_poly(list(x), prime) * whole).right_shift(size) for x in zip(*moments[::-1], strict=True))
+    weight, *numerators = (
+        (nmod_poly(list(x), prime) * whole).right_shift(size) for x in zip(*moments[::-1], strict=True)
+    )
     orbits = []
     for factor in (factor for factor, multiplicity in whole.factor()[1] if multiplicity == 1):
         inverse = (weight % factor).xgcd(factor)[1]

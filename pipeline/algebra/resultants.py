@@ -1,0 +1,132 @@
+"""Resultants of FLINT's polynomials, in steps whose cost is known beforehand."""
+
+from __future__ import annotations
+
+from functools import reduce
+from itertools import combinations
+
+from flint import nmod_mpoly, nmod_mpoly_ctx
+
+from .work import Work
+
+_SECONDS_PER_PRODUCT = 1e-8  # of two terms
+_MOST_MINORS = 7  # rows up to which a determinant is expanded by minors
+
+
+def ring_of(count: int, prime: int) -> nmod_mpoly_ctx:
+    return nmod_mpoly_ctx.get([f"x{n}" for n in range(max(count, 1))], modulus=prime, ordering="lex")
+
+
+def product(first: nmod_mpoly, second: nmod_mpoly) -> Work[nmod_mpoly]:
+    if (seconds := _SECONDS_PER_PRODUCT * len(first) * len(second)) > 1e-5:
+        yield seconds
+    return first * second
+
+
+def algebra_seconds(*polynomials: nmod_mpoly) -> float:
+    """Estimate the time for a greatest common divisor or a factorisation, which is dense in any two variables."""
+    return sum(1e-5 * len(x) + 1e-7 * max(map(int, x.degrees())) ** 3 for x in polynomials)
+
+
+def factors(polynomial: nmod_mpoly) -> list[nmod_mpoly]:
+    """Return distinct factors, the shortest first. They are irreducible, unless several have the same variables."""
+    try:
+        found = [factor for factor, _ in polynomial.factor()[1]]
+    except OverflowError:  # python-flint sorts factors of the same shape by their coefficients, as 32-bit integers
+        present = [place for place, degree in enumerate(polynomial.degrees()) if degree > 0]
+        contents = (reduce(nmod_mpoly.gcd, coefficients(polynomial, place)) for place in present)
+        if (content := next((x for x in contents if not x.is_constant()), None)) is None:
+            return [polynomial / polynomial.gcd(polynomial.derivative(present[0]))]
+        found = factors(content) + factors(polynomial / content)
+    return sorted(found, key=len)
+
+
+def coefficients(polynomial: nmod_mpoly, variable: int) -> list[nmod_mpoly]:
+    """Return the coefficients of the variable's powers, from the lowest."""
+    found, generator = [], polynomial.context().gen(variable)
+    while not polynomial.is_zero():
+        polynomial, rest = divmod(polynomial, generator)
+        found.append(rest)
+    return found
+
+
+def resultant(first: nmod_mpoly, second: nmod_mpoly, variable: int) -> Work[nmod_mpoly]:
+    """Return a polynomial without the variable that vanishes wherever both do: the resultant, but for its content."""
+    low, high = sorted((coefficients(x, variable) for x in (first, second)), key=len)
+    if len(low) > 2 and len(high) > len(low):
+        high = yield from _remainder(high, low)
+    if len(low) == 2:
+        return (yield from _at_root(high, low))
+    rows = yield from _bezout(low, high)
+    return (yield from (_by_minors if len(rows) <= _MOST_MINORS else _by_elimination)(rows))
+
+
+def _cross(a: nmod_mpoly, b: nmod_mpoly, c: nmod_mpoly, d: nmod_mpoly) -> Work[nmod_mpoly]:
+    return (yield from product(a, b)) - (yield from product(c, d))
+
+
+def _at_root(high: list[nmod_mpoly], linear: list[nmod_mpoly]) -> Work[nmod_mpoly]:
+    total, power = high[-1], linear[1].context().constant(1)
+    for coefficient in reversed(high[:-1]):
+        power = yield from product(power, linear[1])
+        total = yield from _cross(coefficient, power, total, linear[0])
+    return total
+
+
+def _remainder(high: list[nmod_mpoly], low: list[nmod_mpoly]) -> Work[list[nmod_mpoly]]:
+    """Return a multiple of `high` modulo `low`, with as many coefficients as `low`."""
+    zero = low[0] * 0
+    while len(high) > len(low):
+        *rest, top = high
+        yield algebra_seconds(top, low[-1])
+        shared = top.gcd(low[-1])
+        scale, top, high = low[-1] / shared, top / shared, []
+        for own, other in zip(rest, [zero] * (len(rest) + 1 - len(low)) + low, strict=False):
+            high.append((yield from _cross(own, scale, other, top)))
+    return high
+
+
+def _bezout(a: list[nmod_mpoly], b: list[nmod_mpoly]) -> Work[list[list[nmod_mpoly]]]:
+    """Return the coefficients of (a(x) b(y) - a(y) b(x)) / (x - y), each row without its content."""
+    size = len(a) - 1
+    rows = [[a[0] * 0] * size for _ in range(size)]
+    for low, high in combinations(range(size + 1), 2):
+        bracket = yield from _cross(a[high], b[low], a[low], b[high])
+        for shift in range(high - low):
+            rows[low + shift][high - 1 - shift] += bracket
+    for row in rows:
+        content = a[0] * 0
+        for entry in sorted(row, key=len):
+            if not content.is_one():
+                yield algebra_seconds(entry) / 4
+                content = content.gcd(entry)
+        row[:] = row if content.is_constant() else [entry / content for entry in row]
+    return sorted(rows, key=lambda row: -sum(map(len, row)))
+
+
+def _by_minors(rows: list[list[nmod_mpoly]]) -> Work[nmod_mpoly]:
+    minors = {(column,): entry for column, entry in enumerate(rows[0])}
+    for size, row in enumerate(rows[1:], 2):
+        larger = {}
+        for columns in combinations(range(len(rows)), size):
+            total = row[0] * 0
+            for place, column in enumerate(columns):
+                total = (yield from product(row[column], minors[columns[:place] + columns[place + 1 :]])) - total
+            larger[columns] = total
+        minors = larger
+    return minors.popitem()[1]
+
+
+def _by_elimination(rows: list[list[nmod_mpoly]]) -> Work[nmod_mpoly]:
+    """Bareiss's determinant, up to its sign."""
+    previous = rows[0][0].context().constant(1)
+    while len(rows) > 1:
+        pivot, *others = sorted(rows, key=lambda row: len(row[0]) or float("inf"))
+        if pivot[0].is_zero():
+            return pivot[0]
+        rows = [[] for _ in others]
+        for row, new in zip(others, rows, strict=True):
+            for entry, above in zip(row[1:], pivot[1:], strict=True):
+                new.append((yield from _cross(entry, pivot[0], above, row[0])) / previous)
+        previous = pivot[0]
+    return rows[0][0]

@@ -1,0 +1,167 @@
+"""Another solution as rational functions of the true one.
+
+The true point is moved along a random curve, a power series, and Newton's method lets the other solution follow.
+A formula is a linear relation between that series and the products of the true values. It is accepted only if it
+also gives the same outputs at a new random point, modulo another prime.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from random import Random
+from typing import Any
+
+from flint import nmod_mat, nmod_poly
+from sympy import QQ, Expr, Symbol, factor
+from sympy.polys.fields import FracElement, FracField
+
+from ..algebra.field import PRIMES, invert, reconstruct, residue
+from ..algebra.groebner.points import Orbit
+from ..algebra.polynomials import Monomial
+from ..algebra.work import Work
+from .dynamics import Sample
+from .following import Follower
+from .knowledge import Knowledge
+from .taylor import Trajectory
+
+Map = dict[int, FracElement]  # by variable that changes
+_MOST_TERMS = 700  # that are tried for one formula
+_SURPLUS = 4
+_HEIGHT = 2**22  # of a coefficient's numerator and denominator
+
+
+class Formulas:
+    def __init__(self, knowledge: Knowledge, symbols: Mapping[int, Symbol]) -> None:
+        self._knowledge, self._prime, self.symbols = knowledge, knowledge.prime, symbols
+        self._variables = sorted(symbols.keys() & set(knowledge.nodes))
+        self.field = FracField([symbols[x] for x in self._variables], QQ)
+
+    def of(self, orbit: Orbit) -> Work[Map | None]:
+        """Return the formulas for a solution, or None if none are found."""
+        values = self._knowledge.values
+        other = {x: int(y[0]) for x, y in orbit.coordinates.items() if y != values[x]}
+        if not other.keys() <= self.symbols.keys():
+            return None
+        guessed = {x: guess for x, value in other.items() if (guess := self._guess(value, other)) is not None}
+        if len(guessed) == len(other) and (yield from self._is_verified(guessed)):
+            return guessed
+        found = yield from self._interpolate(other, guessed)
+        return found if found and (yield from self._is_verified(found)) else None
+
+    def _guess(self, value: int, changing: Mapping[int, int]) -> FracElement | None:
+        """Most other solutions swap values or change signs."""
+        for x in changing:
+            for sign in (1, -1):
+                if self._knowledge.values[x] * sign % self._prime == value:
+                    return self.field.gens[self._variables.index(x)] * sign
+        return None
+
+    def _interpolate(self, other: dict[int, int], guessed: Map) -> Work[Map | None]:
+        follower = Follower(self._knowledge, other)
+        if (uses := (yield from follower.dependence(self._variables))) is None:
+            return None
+        found, open_ = dict(guessed), sorted(other.keys() - guessed.keys(), key=lambda x: len(uses[x]))
+        follower.choose_curve(set().union(*uses.values()))
+        for x in open_:
+            degrees = yield from follower.degrees(x, uses[x])
+            if degrees is None or (formula := (yield from self._fit(follower, x, degrees))) is None:
+                return None
+            found[x] = formula
+        return found
+
+    def _fit(
+        self, follower: Follower, x: int, degrees: Sequence[tuple[int, dict[int, int]]]
+    ) -> Work[FracElement | None]:
+        """`degrees` bound the numerator and the denominator, in all and by variable."""
+        if (
+            sum(
+                min(math.comb(len(each) + total, total), math.prod(n + 1 for n in each.values()))
+                for total, each in degrees
+            )
+            > 30 * _MOST_TERMS
+        ):
+            return None
+        above, below = (list(_monomials(*each)) for each in degrees)
+        length = len(above) + len(below) + _SURPLUS
+        if length > _MOST_TERMS:
+            return None
+        yield from follower.extend(length)
+        yield 1e-9 * length**3
+        columns = [follower.product(m, length) for m in above]
+        columns += [-follower.product(m, length).mul_low(follower.other[x], length) for m in below]
+        rows = [(column.coeffs() + [0] * length)[:length] for column in columns]
+        null, nullity = nmod_mat(rows, self._prime).transpose().nullspace()
+        vector = [int(null[n, 0]) for n in range(len(columns))] if nullity else [0]
+        if not (scale := next((value for value in reversed(vector) if value), 0)):
+            return None
+        numbers = [reconstruct(value * invert(scale, self._prime), self._prime, _HEIGHT) for value in vector]
+        if None in numbers:
+            return None
+        return self._polynomial(above, numbers) / self._polynomial(below, numbers[len(above) :])
+
+    def _polynomial(self, monomials: Sequence[Monomial], numbers: Sequence[Any]) -> FracElement:
+        terms = zip(monomials, numbers, strict=False)
+        return self.field(
+            self.field.ring(
+                {tuple(map(m.count, self._variables)): QQ(c.numerator, c.denominator) for m, c in terms if c}
+            )
+        )
+
+    def _is_verified(self, solution: Map) -> Work[bool]:
+        knowledge, random = self._knowledge, Random(1)
+        dynamics, prime = knowledge.dynamics, next(x for x in PRIMES if x != self._prime)
+        sample = Sample(prime=prime, values={x: random.randrange(1, prime) for x in knowledge.sample.values}, seed=1)
+        try:
+            changes = {x: self._value(formula, sample.values, prime) for x, formula in solution.items()}
+            outputs = knowledge.downstream(solution, through_known=True).intersection(dynamics.outputs)
+            true, other = (Trajectory(dynamics, sample, outputs, each) for each in (None, changes))
+            for trajectory in (true, other):
+                yield from trajectory.extend(knowledge.structure.order + 1)
+        except ZeroDivisionError:
+            return False
+        return all(true.series[x] == other.series[x] for x in outputs)
+
+    def _value(self, formula: FracElement, values: Mapping[int, int], prime: int) -> int:
+        def evaluated(polynomial: Any) -> int:
+            powers = (zip(self._variables, exponents, strict=True) for exponents in polynomial)
+            products = (math.prod(pow(values[x], n, prime) for x, n in each if n) for each in powers)
+            return sum(residue(c, prime) * x for c, x in zip(polynomial.values(), products, strict=True))
+
+        return int(evaluated(formula.numer) * invert(evaluated(formula.denom), prime) % prime)
+
+    def point_after(self, first: Map, second: Map) -> Orbit:
+        values = dict(self._knowledge.values)
+        for solution in (first, second):
+            values |= {x: self._value(formula, values, self._prime) for x, formula in solution.items()}
+        return Orbit(nmod_poly([0, 1], self._prime), {x: nmod_poly([values[x]], self._prime) for x in first | second})
+
+    def composed(self, first: Map, second: Map) -> Map:
+        """Return the solution that `second` makes of the one that `first` gives."""
+        own = dict(zip(self._variables, self.field.gens, strict=True))
+        images = list((own | first).values())
+
+        def moved(polynomial: Any) -> FracElement:
+            terms = (
+                math.prod((y**n for y, n in zip(images, m, strict=True) if n), start=self.field(c))
+                for m, c in polynomial.items()
+            )
+            return sum(terms, self.field.zero)
+
+        both = first | {x: moved(formula.numer) / moved(formula.denom) for x, formula in second.items()}
+        return {x: formula for x, formula in both.items() if formula - own[x]}
+
+    def expression(self, formula: FracElement) -> Expr:
+        plain = formula.as_expr()
+        return min(plain, factor(plain), key=lambda x: x.count_ops())
+
+    def by_name(self, solution: Map) -> dict[str, Expr]:
+        ordered = sorted(solution, key=lambda x: (x in self._knowledge.dynamics.initials, x))
+        return {self.symbols[x].name: self.expression(solution[x]) for x in ordered}
+
+
+def _monomials(total: int, most: Mapping[int, int]) -> Iterator[Monomial]:
+    layer: list[Monomial] = [()]
+    for _ in range(total + 1):
+        yield from layer
+        layer = [(*m, x) for m in layer for x in most if (not m or x >= m[-1]) and m.count(x) < most[x]]

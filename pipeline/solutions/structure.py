@@ -1,0 +1,150 @@
+"""The local structure at the true point: which unknowns are free, and how many orders of the outputs matter."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from random import Random
+
+from flint import nmod_poly
+
+from ..algebra.calculus import Differentiator, Gradient
+from ..algebra.echelon import SparseEchelon
+from ..algebra.field import Vector, add_multiple
+from ..algebra.short import SparseRows
+from ..algebra.tape import INVERSE, PRODUCT, SUM, ZERO
+from ..algebra.work import Work
+from .dynamics import Dynamics, Sample
+from .taylor import Trajectory
+
+_PLATEAU = 24  # orders without news that end the search from a special start, as in the local analysis
+
+
+@dataclass(frozen=True)
+class Structure:
+    """The outputs leave the `free` unknowns independent of each other, and all others finite once those are given."""
+
+    free: tuple[int, ...]
+    directions: tuple[Vector, ...]  # one for each free unknown: moving along it leaves the outputs as they are
+    loose: frozenset[int]  # the initial values that can still move once the free parameters are given
+    order: int  # two solutions whose outputs agree up to this order agree for ever
+
+
+@dataclass(frozen=True)
+class LocalVerdicts:
+    """What the local analysis found for this very system."""
+
+    moving: frozenset[int]  # the unobservable unknowns
+    deficiency: int
+    order: int  # the last that raised the rank
+
+
+def structure_of(dynamics: Dynamics, sample: Sample, local: LocalVerdicts | None) -> Work[Structure]:
+    delay = 0 if dynamics.generic else _longest_delay(dynamics, sample)
+    if local and not local.deficiency:
+        return Structure((), (), frozenset(), _final_order(dynamics, local.order, delay))
+    length = local.order + 2 if local else 8
+    while not (found := (yield from _eliminate(dynamics, sample, length, local, delay))):
+        length *= 2
+    echelon, order = found
+    pivots = dict(echelon.rows())
+    columns = sorted(local.moving) if local else dynamics.unknowns
+    directions = {free: {free: 1} for free in columns if free not in pivots}
+    for pivot, row in pivots.items():
+        for free, entry in row.items():
+            directions[free][pivot] = -entry % sample.prime
+    fixed, loose = _best_to_fix(dynamics, list(directions.values()), sample.prime)
+    return Structure(fixed, tuple(directions.values()), loose, order)
+
+
+def _final_order(dynamics: Dynamics, last: int, delay: int) -> int:
+    return last + 1 if dynamics.generic else last + max(last, _PLATEAU) + 2 * delay
+
+
+def _eliminate(
+    dynamics: Dynamics, sample: Sample, length: int, local: LocalVerdicts | None, delay: int
+) -> Work[tuple[SparseEchelon, int] | None]:
+    """Return the echelon form of the outputs' gradients, or None if the series are too short to settle its rank."""
+    prime, unknowns = sample.prime, set(local.moving if local else dynamics.unknowns)
+    rows, starts = yield from gradient_rows(dynamics, sample, length, unknowns)
+    echelon, live = SparseEchelon(unknowns, prime), set(dynamics.outputs)
+    last, full = (local.order, len(unknowns) - local.deficiency) if local else (0, len(unknowns))
+    for order in range(length):
+        for output, row in rows.current().items():
+            yield 0.0
+            if echelon.insert(row := at_start(row, starts, prime)) is None:
+                last = max(last, order)
+            elif dynamics.generic and not local:
+                live.remove(output)
+        final = dynamics.depth if dynamics.hidden else _final_order(dynamics, last, delay)
+        if order >= final or echelon.rank >= full:
+            return echelon, final
+        rows.advance(live, ())
+    return None
+
+
+def gradient_rows(
+    dynamics: Dynamics, sample: Sample, length: int, unknowns: Iterable[int], changes: dict[int, int] | None = None
+) -> Work[tuple[SparseRows, dict[int, Vector]]]:
+    """Return the gradients of the outputs' derivatives by states and parameters, and those of the starts."""
+    gradient, prime = Differentiator(dynamics.tape, {*unknowns, *dynamics.rates}), sample.prime
+    states = [node for node in dynamics.upstream(dynamics.outputs) if node in dynamics.rates]
+    first = {output: gradient(output) for output in dynamics.outputs}
+    matrix, starts = ({x: gradient(part[x]) for x in states} for part in (dynamics.rates, dynamics.starts))
+    entries = [node for part in (first, matrix, starts) for row in part.values() for node in row.values()]
+    trajectory = Trajectory(dynamics, sample, entries, changes)
+    yield from trajectory.extend(length)
+    series = {node: nmod_poly(trajectory.series[node], prime) for node in entries}
+
+    def evaluated(rows: dict[int, Gradient]) -> dict[int, dict[int, nmod_poly]]:
+        return {key: {x: series[node] for x, node in row.items() if series[node]} for key, row in rows.items()}
+
+    numbers = {key: {x: int(entry[0]) for x, entry in row.items()} for key, row in evaluated(starts).items()}
+    return SparseRows(evaluated(matrix), evaluated(first), length), numbers
+
+
+def at_start(row: Vector, starts: dict[int, Vector], prime: int) -> Vector:
+    """Return a gradient by states and parameters as one by the unknowns."""
+    total = {column: entry for column, entry in row.items() if column not in starts}
+    for state in row.keys() & starts.keys():
+        add_multiple(total, starts[state], row[state], prime)
+    return total
+
+
+def _best_to_fix(dynamics: Dynamics, directions: list[Vector], prime: int) -> tuple[tuple[int, ...], frozenset[int]]:
+    """Return the free unknowns, parameters before initial values and the most used first, and the loose ones."""
+    tape = dynamics.tape
+    uses = Counter(x for node in dynamics.upstream(dynamics.outputs) for x in tape.operands[node])
+    entries: dict[int, Vector] = {}
+    for index, direction in enumerate(directions):
+        for unknown, entry in direction.items():
+            entries.setdefault(unknown, {})[index] = entry
+    initials, echelon = set(dynamics.initials), SparseEchelon(range(len(directions)), prime)
+    ranked = sorted(entries.keys() - initials, key=lambda x: (-uses[x], x))
+    fixed = [x for x in ranked if echelon.insert(entries[x]) is None]
+    direction = {index: Random(index).randrange(1, prime) for index in range(len(directions))}
+    echelon.complete(direction)
+    loose = [x for x in sorted(entries) if sum(direction[index] * entry for index, entry in entries[x].items()) % prime]
+    return (*fixed, *(x for x in loose if echelon.insert(entries[x]) is None)), frozenset(loose)
+
+
+def _longest_delay(dynamics: Dynamics, sample: Sample) -> int:
+    """Return the highest order at which a node that starts at zero can first leave it: c^50 does so at 50."""
+    tape, trajectory = dynamics.tape, Trajectory(dynamics, sample, dynamics.outputs)
+    trajectory.advance()
+    never = float("inf")
+    orders = {node: 0 if series[0] else never for node, series in trajectory.series.items()}
+    orders[ZERO], before = never, None
+    late = [node for node in trajectory.series if orders[node] and tape.varies[node]]
+    while orders != before:
+        before = dict(orders)
+        for node in late:
+            parts = [orders[x] for x in tape.operands[node]]
+            if node in dynamics.rates:
+                orders[node] = 1 + orders[dynamics.rates[node]]
+            elif tape.kinds[node] == PRODUCT:
+                orders[node] = sum(parts)
+            elif tape.kinds[node] in (SUM, INVERSE):
+                orders[node] = min(orders[x] or 1 for x in tape.operands[node] if tape.varies[x])
+    return int(max((order for order in orders.values() if order < never), default=0))
