@@ -23,3 +23,5 @@ PETAB_YAML_BYTES = 2**18
 STUDY_JOBS = 100_000  # analyses in one study file, with all variants
 TEXT_BYTES = 8 * 2**20  # of a model in the text format or in JSON
 TEXT_LINES = 500_000
+UPLOAD_BYTES = 65 * 2**20  # of a request to the page's server: all its files, and 1 MiB for the choices
+UPLOAD_FILES = 2_000

@@ -19,6 +19,7 @@ _COMMANDS = {  # each in the module of its name, which loads SymPy and so is not
     "convert": "Write a model in another format.",
     "batch": "Analyse many models, and make one table.",
     "report": "Make tables and figures from saved results.",
+    "serve": "Open a page in the browser, where the verdicts follow your typing.",
 }
 
 

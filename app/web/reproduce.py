@@ -1,0 +1,33 @@
+"""The command line and the Python call that give what the page shows."""
+
+from __future__ import annotations
+
+import os
+import shlex
+import subprocess
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from ...models.arguments import on_command_line, option, several
+
+
+def command(model: str, keywords: Mapping[str, Any]) -> str:
+    words = ["odescope", "analyze", f"./{model}" if model.startswith("-") else model, *_flags(keywords)]
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+
+
+def _flags(keywords: Mapping[str, Any]) -> Iterator[str]:
+    token = on_command_line.set(True)
+    flags = {keyword: option(keyword) for keyword in keywords}
+    on_command_line.reset(token)
+    for keyword, given in keywords.items():
+        for value in several(given):
+            yield from [flags[keyword]] if value is True else [flags[keyword], str(value)]
+
+
+def python(model: str, keywords: Mapping[str, Any]) -> str:
+    arguments = [repr(model), *(f"{keyword}={value!r}" for keyword, value in keywords.items())]
+    call = ", ".join(arguments)
+    if len(call) > 60:
+        call = "".join(f"\n    {argument}," for argument in arguments) + "\n"
+    return f"import odescope\n\nresult = odescope.analyze({call})\nprint(result)"

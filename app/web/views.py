@@ -1,0 +1,82 @@
+"""A model and a result as the page shows them. The wording and the HTML come from the reports, which escape text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from ... import exporters
+from ...exporters.render.html import name_html, text_html, write_html
+from ...exporters.reports import wording
+from ...exporters.reports.document import Block, Bullets, named
+from ...exporters.reports.equations import equation_blocks, note_blocks
+from ...exporters.reports.explanation import explanation_blocks
+from ...exporters.reports.lists import Lister
+from ...exporters.reports.names import ReadableNames
+from ...exporters.reports.solutions import solution_blocks
+from ...exporters.reports.summary import facts
+from ...exporters.reports.verdicts import Category, kinds, not_analysed
+from ...models import Model, Result, Variable
+from ...models.explanation import Repair
+from .advice import buttons
+
+_ROOM = 400  # characters in a list of names
+
+
+def equations(model: Model) -> str:
+    names = ReadableNames.of(model)
+    return _html(named([*equation_blocks(model, names=names), *note_blocks(model)], names))
+
+
+def diagram(result: Result) -> str:
+    return _part(result, "graph")
+
+
+def outcome(result: Result) -> dict[str, Any]:
+    """Return all but the diagram. `json` is the result itself, which the page sends back to have a report written."""
+    names, headline, warned = (
+        ReadableNames.of(result),
+        wording.headline(result),
+        set(wording.warnings(result.equations)),
+    )
+    variables = {variable.name: variable for variable in result}
+    left_out = not_analysed(result, Lister(names, _ROOM))
+    return {
+        "headline": headline.text,
+        "tone": headline.tone,
+        "facts": text_html(named(facts(result), names)),
+        "cautions": [caution for caution in wording.cautions(result) if caution not in warned],
+        "lists": [_list(kind, variables, names) for kind in sorted(kinds(result), key=lambda kind: kind.good)],
+        "omitted": _html([Bullets(left_out, "Not analysed:")] if left_out else []),
+        "explanation": _html(explanation_blocks(result)),
+        "solutions": _html(solution_blocks(result)),
+        "assumptions": _part(result, "assumptions"),
+        "advice": buttons(result),
+        "repairs": list(repairs(result)),
+        "partial": bool(result.incomplete),
+        "json": exporters.formatted(result, "json"),
+    }
+
+
+def repairs(result: Result) -> dict[str, Repair]:
+    found = {kind: getattr(result.explanation, kind, None) for kind in ("fixed", "reparameterised")}
+    return {kind: repair for kind, repair in found.items() if repair}
+
+
+def _list(kind: Category, variables: dict[str, Variable], names: ReadableNames) -> dict[str, Any]:
+    verdict = variables[kind.names[0]].verdict
+    return {
+        "title": kind.title,
+        "verdict": verdict,
+        "tone": "good" if kind.good else "doubt" if wording.TONES[verdict] == "good" else wording.TONES[verdict],
+        "variables": [{"name": name, "html": name_html(name, names)} for name in kind.names],
+        "remark": kind.remark,
+    }
+
+
+def _part(result: Result, part: str) -> str:
+    return exporters.fragment(result, parts=[part], hints=False, alone=False)
+
+
+def _html(blocks: Iterable[Block]) -> str:
+    return write_html(found) if (found := list(blocks)) else ""
