@@ -41,7 +41,7 @@ def read(path: str | os.PathLike[str], select: str | None = None) -> Model:
 
 def parse(text: str, name: str = "model") -> Model:
     """Return the model that a string in the text format describes."""
-    return parse_model(text, name)
+    return importers.warned(parse_model(text, name))
 
 
 def prepare(model: Model, options: Options) -> tuple[Model, Settings]:

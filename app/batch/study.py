@@ -89,7 +89,7 @@ def _line(text: str, key: str | None) -> int | None:
 def _table(value: Any, where: str, keys: tuple[str, ...]) -> Table:
     if not isinstance(value, dict):
         raise ModelError(f"{where} is not a table", "See docs/batch.md")
-    table = {_FLAGS.get(key, key).replace("-", "_"): item for key, item in value.items()}
+    table = {_FLAGS.get(key, str(key)).replace("-", "_"): item for key, item in value.items()}
     for key in table:
         if key not in keys:
             raise ModelError(f"{where} has no key {key!r}", suggest(key, keys, f"Use {', '.join(keys)}")).about(key)

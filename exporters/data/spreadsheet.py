@@ -16,7 +16,7 @@ from ..reports.comparison import SIZES, last_order, sizes
 from ..reports.contents import SHEETS
 from ..reports.document import printable
 from ..reports.runs import variant
-from ..reports.wording import assumptions, cautions, overall
+from ..reports.wording import assumptions, cautions, followed, overall
 from .result_json import notation_of
 
 Row = dict[str, Any]
@@ -37,7 +37,7 @@ def write_csv(runs: Sequence[Run], parts: Sequence[str], single: bool) -> str:
 def _rows(run: Run, table: Callable[[Run], Iterator[Row]], single: bool) -> Iterator[Row]:
     """Yield a run's rows. The first has its assumptions; a run without a result has one row, with the reason."""
     identity = {"model": run.model, "variant": variant(run), "algorithm": run.algorithm}
-    stated = " ".join((*cautions(run.result), *assumptions(run.result))) if run.result else None
+    stated = " ".join((*cautions(run.result), *followed(run.result), *assumptions(run.result))) if run.result else None
     for row in list(table(run)) or [{"reason": run.reason}]:
         yield (row | identity if single else identity | row) | {"assumptions": stated}
         stated = None
