@@ -19,10 +19,13 @@ LONG = 1e4  # the length of a rest; the models that are tested settle far sooner
 MOST_EXECUTIONS = 100_000
 
 
-def simulate(model, times, experiment=None):
-    """Return, for each of the ascending times, a function from an expression to its value. The last may be inf."""
+def simulate(model, times, experiment=None, chance=None):
+    """Return, for each of the ascending times, a function from an expression to its value. The last may be inf.
+
+    `chance` is a random.Random that chooses among events of equal priority, as SBML asks, in place of their order.
+    """
     experiment = experiment or next(iter(model.experiments), Experiment())
-    run = Run(model, experiment)
+    run = Run(model, experiment, chance)
     if rest := experiment.steady_state:
         run.begin({**experiment.values, **rest.values}, {**model.starts, **rest.starts}, own=(), resting=True)
         run.watch(model.events if rest.events else ())
@@ -56,8 +59,8 @@ class Pending:
 
 
 class Run:
-    def __init__(self, model, experiment):
-        self.model, self.states = model, list(model.rates)
+    def __init__(self, model, experiment, chance):
+        self.model, self.states, self.chance = model, list(model.rates), chance
         self.start = self.clock = float(experiment.start_time)
         self.numbers = dict(model.nominal)
         self.assigned = {name for event in (*model.events, *experiment.events) for name in event.assignments}
@@ -148,6 +151,8 @@ class Run:
                     return
             now, order = self.now(), [*self.own, *self.others]
             chosen = min(due, key=lambda each: (-self.priority(each.watched, now), order.index(each.watched)))
+            if self.chance and (top := self.priority(chosen.watched, now)) > -math.inf:
+                chosen = self.chance.choice([each for each in due if self.priority(each.watched, now) == top])
             self.pending.remove(chosen)
             self.numbers |= chosen.values or self.assignments(chosen.watched.event, now)
             self.executions += 1

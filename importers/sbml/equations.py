@@ -1,11 +1,12 @@
-"""The meaning of SBML's quantities, rules and events (Level 3 Version 2, sections 4.5 to 4.12)."""
+"""The meaning of SBML's quantities and rules (Level 3 Version 2, sections 4.5 to 4.11)."""
 
 from __future__ import annotations
 
 import libsbml
-from sympy import Expr, S, Symbol
+from sympy import S, Symbol
 
-from ...models import Event, ModelError, UnsupportedError
+from ...models import ModelError, UnsupportedError
+from .events import read_events
 from .formulas import Formulas, line_of
 from .reactions import Network
 from .system import System
@@ -24,8 +25,7 @@ def read_equations(model: libsbml.Model | None, system: System) -> None:
     _read_rules(model, formulas)
     reacting = network.read()
     _read_initial_assignments(model, formulas)
-    for event in model.getListOfEvents():
-        _read_event(event, formulas)
+    read_events(model, formulas)
 
     order = {name: index for index, name in enumerate((*species, *volumes, *parameters))}
     system.rates = dict(sorted(system.rates.items(), key=lambda item: order.get(item[0], len(order))))
@@ -104,29 +104,3 @@ def _read_initial_assignments(model: libsbml.Model, formulas: Formulas) -> None:
         if name in system.assignments:
             raise ModelError(f"'{name}' has two initial assignments", "Keep one of them", line=line_of(assignment))
         system.assignments[name] = expression
-
-
-def _read_event(event: libsbml.Event, formulas: Formulas) -> None:
-    system = formulas.system
-    name = system.new_name(event.getId() or f"event{len(system.events) + 1}", line_of(event))
-    place = f"the event '{name}'"
-    trigger = formulas.read(event.getTrigger(), place)
-    if trigger is None:
-        return
-    jumps: dict[str, Expr] = {}
-    for assignment in event.getListOfEventAssignments():
-        target, value = formulas.referred(assignment.getVariable(), assignment), formulas.read(assignment, place)
-        if value is not None and target not in system.rules:
-            jumps[target] = value
-    system.events.append(
-        Event(
-            name=name,
-            trigger=trigger,
-            assignments=jumps,
-            delay=formulas.read(event.getDelay(), place),
-            priority=formulas.read(event.getPriority(), place),
-            persistent=event.getTrigger().getPersistent(),  # libSBML gives Level 2 its fixed meaning: both are true
-            initial_value=event.getTrigger().getInitialValue(),
-            values_from_trigger_time=event.getUseValuesFromTriggerTime(),
-        )
-    )

@@ -11,7 +11,7 @@ from sympy import Symbol
 
 from odescope.importers import read
 
-INPUTS = Path(__file__).parent / "inputs"
+INPUTS = Path(__file__).parents[1] / "inputs"
 CLOCK = (*(parameter(name, 0) for name in ("x", "u", "w", "n")), rate("x", "u"))
 RELAXING = (*CLOCK[:-1], rate("x", "u - x"))
 
@@ -137,11 +137,11 @@ def test_a_measurement_before_the_start_gets_a_warning(second):
     ],
 )
 def test_problems_that_users_brought(name, quantity, times, expected):
-    assert course_of(read(INPUTS / name / "problem.yaml"), quantity, times) == near(*expected)
+    assert course_of(read(INPUTS / f"petab_{name}" / "problem.yaml"), quantity, times) == near(*expected)
 
 
 def test_a_misspelt_parameter_and_a_mapped_local_one():
     with pytest.warns(UserWarning, match=r"nothing uses the parameter 'k_deg'.* Did you mean 'kdeg'"):
-        read(INPUTS / "misspelt_parameter" / "problem.yaml")
-    model = read(INPUTS / "mapping_local" / "problem.yaml")
+        read(INPUTS / "petab_misspelt_parameter" / "problem.yaml")
+    model = read(INPUTS / "petab_mapping_local" / "problem.yaml")
     assert model.definitions["R1"] == Symbol("A") * Symbol(*model.parameters)

@@ -9,7 +9,9 @@ import pytest
 import yaml
 from simulation import simulate
 
+from odescope.exporters.model_files.text import write_text
 from odescope.importers import read
+from odescope.importers.text import parse_model
 
 SUITE = os.environ.get("ODESCOPE_PETAB_SUITE")
 CASES = sorted(Path(SUITE).glob("petabtests/cases/v*/sbml/0*")) if SUITE else []
@@ -45,5 +47,6 @@ def simulated(model, row, rows):
 def test_simulations(folder):
     model, rows = read(folder / f"_{folder.name}.yaml"), list(expected_rows(folder))
     assert rows
+    assert parse_model(write_text(model)) == model
     expected = [float(row["simulation"]) for row in rows]
     assert [simulated(model, row, rows) for row in rows] == pytest.approx(expected, rel=1e-5, abs=1e-5)

@@ -65,4 +65,4 @@ def test_verdicts_on_later_periods(second):
     ],
 )
 def test_problems_that_users_brought(name, expected):
-    assert identifiable(read(Path(__file__).parent / "inputs" / name / "problem.yaml")) == expected
+    assert identifiable(read(Path(__file__).parents[1] / "inputs" / f"petab_{name}" / "problem.yaml")) == expected

@@ -3,7 +3,9 @@
 import os
 
 import odescope
+from odescope.exporters.model_files.text import write_text
 from odescope.importers import read
+from odescope.importers.text import parse_model
 from odescope.models import ModelError, UnsupportedError
 
 FULL = bool(os.environ.get("ODESCOPE_FULL"))
@@ -32,6 +34,7 @@ def test_petab_problems_have_the_expected_unknowns_and_verdicts(corpus, referenc
     for case in reference_cases("petab"):
         model = read(next((corpus("petab") / case["name"]).glob("*.yaml")))
         assert len(model.parameters) == case["unknowns"], case["name"]
+        assert parse_model(write_text(model)) == model, case["name"]
         assert all(bool(experiment.steady_state) == case["preequilibration"] for experiment in model.experiments)
         if FULL or len(model.experiments) < 10:
             result = odescope.analyze(model)

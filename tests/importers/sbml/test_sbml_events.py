@@ -1,4 +1,4 @@
-"""Events and volumes that jump: as read, and after conversion to SBML and to JSON."""
+"""Events and volumes that jump: as read, and after conversion to SBML, text and JSON."""
 
 from dataclasses import replace
 from math import exp
@@ -10,10 +10,12 @@ from simulation import course_of, roadrunner_columns
 
 from odescope.exporters.model_files.model_json import model_to_dict
 from odescope.exporters.model_files.sbml import write_sbml
+from odescope.exporters.model_files.text import write_text
 from odescope.importers.model_json import model_from_dict
 from odescope.importers.sbml import read_sbml
+from odescope.importers.text import parse_model
 
-INPUTS = Path(__file__).parent / "inputs"
+INPUTS = Path(__file__).parents[1] / "inputs"
 AT_THE_END = [  # by libRoadRunner 2.12 on the original files, at time 9.7
     ("event_armed", "A", 0.2724),
     ("event_fromtrigger", "B", 1.626),
@@ -26,7 +28,7 @@ CELL = compartment(), species("A"), species("E", boundary=True), reaction("r", "
 
 
 def brought(name):
-    return read_sbml(Path("m.xml"), (INPUTS / f"{name}.xml").read_bytes())
+    return read_sbml(Path("m.xml"), (INPUTS / f"sbml_{name}.xml").read_bytes())
 
 
 def with_parts(text, delay=None, priority=None, persistent=True, early=True):
@@ -37,8 +39,9 @@ def with_parts(text, delay=None, priority=None, persistent=True, early=True):
 
 
 def in_every_form(model, name, times):
-    """Return a course, once it is the same in the model, its JSON and its SBML."""
+    """Return a course, once it is the same in the model, its JSON, its text and its SBML."""
     assert model_from_dict(model_to_dict(model)) == model
+    assert parse_model(write_text(model)) == model
     back = read_sbml(Path("m.xml"), write_sbml(model).encode())
     assert [replace(each, name="") for each in back.events] == [replace(each, name="") for each in model.events]
     course = course_of(model, name, times)
@@ -98,6 +101,22 @@ def test_a_concentration_from_the_trigger_time_is_set_in_the_volume_of_the_execu
     late = with_parts(event("e", "time > 1", E="time + 2"), delay="2")
     model = read(*CELL, rate("V", "1"), late)
     assert in_every_form(model, "E", [2, 3.001, 8]) == pytest.approx([0.5, 3, 1.5], rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("second", "doubtful"),
+    [
+        (event("f", "x > 1", y="2"), True),
+        (with_parts(event("f", "x > 1", x="y"), early=False), True),
+        (event("f", "x > 1", x="y"), False),
+        (with_parts(event("f", "x > 1", y="2"), priority="1"), False),
+        (event("f", "x > 2", y="2"), False),
+    ],
+    ids=range(5),
+)
+def test_an_order_that_sbml_leaves_open_gets_a_warning_if_it_matters(second, doubtful):
+    warnings = read(*CLOCK, event("e", "x > 1", y="1"), second).warnings
+    assert ["e is taken to go first" in warning for warning in warnings] == [True] * doubtful
 
 
 def test_an_initial_assignment_is_made_once():

@@ -2,6 +2,7 @@
 
 import csv
 import os
+import random
 
 import numpy as np
 import pytest
@@ -9,8 +10,10 @@ from simulation import roadrunner_columns, simulate
 from sympy import Symbol
 
 from odescope.exporters.model_files.sbml import write_sbml
+from odescope.exporters.model_files.text import write_text
 from odescope.importers.sbml import read_sbml, read_system
 from odescope.importers.sbml.system import LARGEST
+from odescope.importers.text import parse_model
 from odescope.models import ModelError, UnsupportedError
 from odescope.models.numeric import Evaluator
 
@@ -68,7 +71,7 @@ def distinct_models(folder):
 
 
 def in_our_simulator(model, times):
-    points = simulate(model, times)
+    points = simulate(model, times, chance=random.Random(1))
     return lambda formula: [point(formula) for point in points]
 
 
@@ -106,6 +109,12 @@ def test_time_courses(cases, shard):
 
 def test_events(cases):
     assert failures(cases[1], in_our_simulator) == {}
+
+
+def test_events_survive_in_text(cases):
+    models = [model for folder in cases[1] for _, model in distinct_models(folder)]
+    assert models
+    assert [parse_model(write_text(model)) for model in models] == models
 
 
 def test_converted_events_in_roadrunner(cases):
