@@ -14,7 +14,7 @@ from ...models import TIME, Event, Model, ModelError, UnsupportedError
 from ...models.arguments import option
 from ...models.edit import unused_name
 from ...models.expressions import COMPARISONS
-from ...models.reasons import Wording
+from ...models.reasons import Doubt, Wording, listed
 from .algebra import Algebra
 from .arrays import approximate
 from .variables import Vectors, Workspace
@@ -80,9 +80,9 @@ class _Builder(Vectors):
         """Give each function of time, such as C(t), a plain symbol, and make its argument time."""
         if any(part.is_Derivative for part in parts):
             raise UnsupportedError("an equation holds the derivative of a function", "Give it a state of its own")
-        listed = {item for role in "xuw" for item in self.roles[role]}
+        varying = {item for role in "xuw" for item in self.roles[role]}
         for function in (part for part in parts if isinstance(part, AppliedUndef)):
-            if function not in listed or any(function.args[0] in role for role in self.roles.values()):
+            if function not in varying or any(function.args[0] in role for role in self.roles.values()):
                 remedy = "A function of time alone may be listed in x, u or w; write any other as a formula"
                 raise UnsupportedError(f"the function '{function.name}' is not defined", remedy)
             name = unused_name(f"{function.name}_t", taken) if function.name in taken else function.name
@@ -154,6 +154,9 @@ class _Builder(Vectors):
         constants = tuple(name for name in used if name not in declared)
         if self.is_toolbox:
             self.notes += _differences(bool(roles["w"]), "t" in constants, TIME in symbols)
+        if constants and not roles["p"] and not self.is_written:
+            note = f"There are no unknown parameters, since what p does not list is known: {listed(constants)}."
+            self.notes.append(note if "p" in self.workspace.variables else Doubt.of(note))
         if "pi" in constants and not self.is_written:
             self.warn(
                 "sym('pi') is a symbol, as in MATLAB since R2020a, so pi is a known constant; sym(pi) is the number"

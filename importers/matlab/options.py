@@ -192,20 +192,20 @@ class _Translation:
             array = scalar(Kind.DOUBLE, S.Infinity)
         if array.kind > Kind.DOUBLE:
             raise _fault(name, f"is {array}", "Give numbers")
-        values, needed = (
-            [_degree(name, item) for item in array.items],
-            len(inputs) * (count if separate else 1),
-        )
+        values = [_degree(name, item) for item in array.items]
+        needed = len(inputs) * (count if separate else 1)
         if len(values) == 1:
             values *= needed
         if len(values) < needed or (separate and 1 not in array.shape and array.rows != len(inputs)):
             layout = f", in rows, and a column for each of {count} experiments" if separate else ""
             raise _fault(name, f"is {array}", f"Give a number for each of {len(inputs)} input(s){layout}")
-        if len(values) > needed:
-            self.note(f"{name} has {len(values)} entries, of which the first {needed} are used")
-        if self.integer("algorithm", 1) == 2 and kind == "W" and math.inf in values[:needed]:
+        if len(values) > (total := len(inputs) * count):
+            self.note(f"{name} has {len(values)} entries, of which the first {total} are used")
+        if len(values) > needed and count > 1 and not separate:
+            self.note(f"{name} has more entries than inputs, and as in the toolbox they run on into later experiments")
+        values = (values * count)[:total]
+        if self.integer("algorithm", 1) == 2 and kind == "W" and math.inf in values:
             self.note(f"inf in {name} is taken as no limit, where Prob_Obs_Test would use 3")
-        values = values[:needed] * (1 if separate else count)
         return {symbol: values[at :: len(inputs)] for at, symbol in enumerate(inputs)}
 
     def identified(self) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
 """Compare each model script of the STRIKE-GOLDD toolbox with the MAT-files that it saved.
 
-    python tests/matlab/check_toolbox.py PATH/TO/strike-goldd
+    python tests/importers/matlab/check_toolbox.py PATH/TO/strike-goldd
 
 The two readers share no decoding, so agreement checks both. The exit status is 1 if a script is not read, or if a
 model differs from its file in any but the one known way.

@@ -8,6 +8,8 @@ from odescope.models import TIME, ModelError, UnsupportedError, limits
 from odescope.models.expressions import Absolute, Cases, Greater, Greatest, Signum, substitute
 
 a, b, c, k, x1, x2 = symbols("a b c k x1 x2")
+pytestmark = pytest.mark.filterwarnings("ignore:There are no unknown parameters")
+
 DECAY = "syms x1 k\nx = x1; p = k; f = -k*x1; h = x1;\n"
 PAIR = "syms x1 x2 k a\nx = [x1 x2]; p = k; f = [x2; -k*x1]; h = x1;\n"
 
