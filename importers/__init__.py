@@ -41,10 +41,12 @@ def choose(models: dict[str, Model], select: str | None, path: str | os.PathLike
 def read_all(path: str | os.PathLike[str]) -> dict[str, Model]:
     """Return every model in a file, by name."""
     path = Path(path)
+    data = read_bytes(path)
     try:
-        data = read_bytes(path)
         return format_of(path, data).read(path, data)
     except ModelError as error:
-        raise error.at(path) from None
+        from .foreign import name_foreign
+
+        raise name_foreign(path, data) or error.at(path) from None
     except RecursionError:
         raise ModelError("the file is nested too deeply", "Split long expressions into definitions", path) from None

@@ -8,7 +8,7 @@ from importlib import import_module
 from pathlib import Path
 
 from ..models import Model, ModelError, limits
-from .source import decode
+from .source import decode, read_text
 
 _HEAD = 2**20  # characters that tell the format
 
@@ -22,6 +22,11 @@ class Format:
     text: str = "(?!)"  # a pattern in the text that only this format has
     binary: bytes = b"(?!)"  # a pattern that its first bytes match
     largest: int = limits.FILE_BYTES
+    shared_suffixes: tuple[str, ...] = ()  # other files have these too, so in a folder the text has to match as well
+    suffix_decides: bool = False  # over the patterns of the later rows, which its files may match
+
+    def matches(self, text: str) -> bool:
+        return bool(re.search(self.text, text, re.MULTILINE))
 
     def read(self, path: Path, data: bytes) -> dict[str, Model]:
         if len(data) > self.largest:
@@ -45,12 +50,28 @@ FORMATS = (  # the first that matches is taken
         r'\A\s*\{|\A(?s:.{0,980})"format"\s*:\s*"odescope-',
         largest=limits.TEXT_BYTES,
     ),
+    Format(
+        "strikepy.read_strikepy",
+        (),
+        r"\A(?=(?s:.*)^(?:import|from) sympy\b)(?s:.*)^f[ \t]*=",
+        largest=limits.TEXT_BYTES,
+        shared_suffixes=(".py",),
+    ),
+    Format(
+        "antimony.read_antimony",
+        (".ant", ".antimony"),
+        r"\A// Created by libAntimony"
+        r"|\A(?=(?s:.*)^[ \t]*end\b)(?s:.*)^[ \t]*(?:model|module)[ \t]+\*?\w+[ \t]*(?:\(|//|#|$)",
+        largest=limits.TEXT_BYTES,
+        suffix_decides=True,
+    ),
     TEXT := Format(
         "text.read_text_file",
-        (".txt", ".jl", ".mpl"),
+        (".txt",),
         r"^[ \t]*(?:\w+['′’](?:\(t\))?|d\w+[ \t]*/[ \t]*dt)[ \t]*="
         r"|^[^#%\n]*@(?:ODE|DDS)model\b|^[^#%\n]*\bdiff\(\w+\(t\), ?t\)[ \t]*=(?!=)",
         largest=limits.TEXT_BYTES,
+        shared_suffixes=(".jl", ".mpl"),
     ),
     Format(
         "matlab.read_script",
@@ -66,13 +87,25 @@ def format_of(path: Path, data: bytes) -> Format:
     """Tell the format from the content; the extension only settles what the content leaves open."""
     if by_bytes := next((format for format in FORMATS if re.match(format.binary, data)), None):
         return by_bytes
-    if data.startswith((b"%PDF", b"{\\rtf")):
-        raise ModelError("the file is a PDF or rich text document", "Copy the equations into a plain text file")
-    by_suffix = next((format for format in FORMATS if path.name.lower().endswith(format.suffixes)), TEXT)
+    name = path.name.lower()
+    by_suffix = next((format for format in FORMATS if name.endswith(format.suffixes + format.shared_suffixes)), TEXT)
     try:
         text = decode(data, path)[:_HEAD]
     except ModelError:
         if by_suffix is MAT:
             return MAT
         raise
-    return next((format for format in FORMATS if re.search(format.text, text, re.MULTILINE)), by_suffix)
+    if name.endswith(".m"):  # a block comment often gives the equations as a paper would
+        text = re.sub(r"(?ms)^[ \t]*%\{[ \t]*$.*?(?:^[ \t]*%\}|\Z)", "%", text)
+    fitting = (each for each in FORMATS if each.matches(text) or (each.suffix_decides and each is by_suffix))
+    return next(fitting, by_suffix)
+
+
+def is_model_file(path: Path) -> bool:
+    """Tell whether a search of a folder should take this file."""
+    name = path.name.lower()
+    sharing = [format for format in FORMATS if name.endswith(format.shared_suffixes)]
+    try:
+        return name.endswith(SUFFIXES) or any(format.matches(read_text(path)[:_HEAD]) for format in sharing)
+    except ModelError:
+        return False

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ...importers.examples import example_path
-from ...importers.formats import PETAB, SUFFIXES
+from ...importers.formats import PETAB, SUFFIXES, is_model_file
 from ...importers.source import read_text
 from ...models import ModelError, UsageError
 from .journal import SUFFIX
@@ -52,8 +52,8 @@ def _expanded(match: Path, base: Path) -> Iterator[Path]:
 
 def _models_among(folder: Path, names: list[str]) -> list[Path]:
     """Leave out what is plainly no model, and the SBML file of a PEtab problem, which is analysed as part of that."""
-    names = [name for name in sorted(names) if name.lower().endswith(SUFFIXES) and not name.startswith(".")]
-    files = [folder / name for name in names if not _PROSE.fullmatch(name) and (folder / name).is_file()]
+    names = [name for name in sorted(names) if not name.startswith(".") and not _PROSE.fullmatch(name)]
+    files = [folder / name for name in names if (folder / name).is_file() and is_model_file(folder / name)]
     problems = " ".join(_text(file) for file in files if file.suffix.lower() in PETAB.suffixes)
     parts = set(re.split(r"""[\s'",\[\]{}/]+""", problems))
     return [
