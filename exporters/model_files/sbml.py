@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import sys
 from collections.abc import Iterator
 
 from lxml import etree
@@ -98,7 +99,7 @@ class _SbmlWriter:
                 parameter.set("name", _clean(model.labels.get(name, name)))
             value = float(self.starts[name]) if self.is_plain(name) else model.nominal.get(name)
             if value is not None and name not in model.definitions:
-                parameter.set("value", repr(float(value)))
+                parameter.set("value", _double(float(value)))
             elif name in unset:
                 parameter.set("value", "NaN")  # simulators refuse a file without it, even where it is never used
         for name, written in (*self.outputs.items(), *self.functions.items()):
@@ -144,6 +145,11 @@ def _add(parent: etree._Element, tag: str, **attributes: str) -> etree._Element:
     """Append an element in its parent's namespace."""
     qualified = etree.QName(etree.QName(parent).namespace, tag)
     return etree.SubElement(parent, qualified, {key: _clean(value) for key, value in attributes.items()})
+
+
+def _double(value: float) -> str:
+    """The reader gives the largest number for INF, which a model cannot hold."""
+    return repr(value).replace(repr(sys.float_info.max), "INF")
 
 
 def _flag(value: bool) -> str:

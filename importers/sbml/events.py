@@ -31,7 +31,12 @@ def _read_event(event: libsbml.Event, formulas: Formulas) -> None:
     jumps: dict[str, Expr] = {}
     for assignment in event.getListOfEventAssignments():
         target, value = formulas.referred(assignment.getVariable(), assignment), formulas.read(assignment, place)
-        if value is not None and target not in system.rules:
+        if value is None:
+            continue
+        if target in system.rules or jumps.get(target, value) != value:
+            fault = "follows a rule, so that is left out" if target in system.rules else "it has set already"
+            system.notes.append(Doubt.of(f"The event {name} sets {target}, which {fault}.", line_of(assignment)))
+        if target not in system.rules:
             jumps[target] = value
     system.events.append(
         Event(

@@ -119,6 +119,12 @@ def test_an_order_that_sbml_leaves_open_gets_a_warning_if_it_matters(second, dou
     assert ["e is taken to go first" in warning for warning in warnings] == [True] * doubtful
 
 
+def test_an_assignment_that_a_rule_overrides_gets_a_warning():
+    model = read(*CLOCK, rule("y", "2*x"), event("e", "x > 1", y="0", x="3"))
+    assert list(model.events[0].assignments) == ["x"]
+    assert "The event e sets y, which follows a rule" in model.warnings[0]
+
+
 def test_an_initial_assignment_is_made_once():
     model = read(*CLOCK, parameter("k", 2), initial("y", "3*k"), event("e", "x > 1", k="0"))
     assert in_every_form(model, "y", [0, 2]) == pytest.approx([6, 6])

@@ -6,6 +6,7 @@ from pathlib import Path
 import libsbml
 import pytest
 import sympy
+from sbml_documents import DECAY, parameter, read
 from sympy import Rational, Symbol, symbols
 
 from odescope.exporters.model_files.sbml import write_sbml
@@ -72,6 +73,12 @@ def test_functions_that_sbml_lacks_keep_their_values(point):
     formula = ex.Signum(x) + sympy.atan2(k, x)
     back = round_trip(Model(rates={"x": formula}, parameters=("k",))).rates["x"]
     assert Evaluator(point, {})(back) == pytest.approx(Evaluator(point, {})(formula))
+
+
+def test_infinite_values_are_written_as_they_were_read():
+    model = read(*DECAY, parameter("low", "-INF"))
+    assert 'value="-INF"' in write_sbml(model)
+    assert round_trip(model).nominal == model.nominal
 
 
 def test_changes_are_announced():
