@@ -111,7 +111,7 @@ class Result:
     @property
     def warnings(self) -> tuple[str, ...]:
         """What is probably a slip in the model's file, and would make the verdicts those of another model."""
-        return tuple(doubt.message for doubt in self.equations.warnings)
+        return tuple(f"line {doubt.line}: " * bool(doubt.line) + doubt.message for doubt in self.equations.warnings)
 
     def __getitem__(self, name: str) -> Variable:
         for variable in self.variables:

@@ -66,4 +66,5 @@ def test_an_option_settles_the_warning_that_advised_it(monkeypatch, options, lef
     monkeypatch.setattr(odescope.importers, "read_all", lambda path: {"model": model})
     with warnings.catch_warnings(record=True, action="always") as issued:
         result = odescope.analyze("c2m", **options)
-    assert list(result.warnings) == [each.message.message for each in issued] == left
+    assert [each.message.message for each in issued] == left
+    assert list(result.warnings) == [each.replace("c?", "line 3: c?") for each in left]
