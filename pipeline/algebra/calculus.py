@@ -39,14 +39,14 @@ class Derivation:
 
 
 class Differentiator:
-    """Sparse gradients by a set of variables, memoised over all nodes."""
+    """Sparse gradients by a set of variables, memoised over all nodes. Those of some nodes may be `given`."""
 
-    def __init__(self, tape: Tape, variables: Container[int]) -> None:
-        self._tape, self._variables = tape, variables
-        self._known: dict[int, Gradient] = {}
+    def __init__(self, tape: Tape, variables: Container[int], given: Mapping[int, Gradient] | None = None) -> None:
+        self.tape, self.variables = tape, variables
+        self._known = dict(given or {})
 
     def __call__(self, root: int) -> Gradient:
-        tape, known = self._tape, self._known
+        tape, known = self.tape, self._known
         for node in tape.cone([root], known):
             kind, operands = tape.kinds[node], tape.operands[node]
             if kind == SUM:
@@ -62,17 +62,17 @@ class Differentiator:
             elif operands and known[operands[0]]:
                 known[node] = self._times(known[operands[0]], tape.slope(node))
             else:
-                known[node] = {node: ONE} if node in self._variables else {}
+                known[node] = {node: ONE} if node in self.variables else {}
         return known[root]
 
     def _times(self, gradient: Gradient, factor: int) -> Gradient:
-        return {variable: self._tape.times(entry, factor) for variable, entry in gradient.items()}
+        return {variable: self.tape.times(entry, factor) for variable, entry in gradient.items()}
 
     def _sum(self, gradients: Iterable[tuple[Gradient, Number]]) -> Gradient:
         terms: dict[int, list[tuple[int, Number]]] = {}
         for gradient, weight in gradients:
             for variable, entry in gradient.items():
                 terms.setdefault(variable, []).append((entry, weight))
-        tape = self._tape
+        tape = self.tape
         sums = {key: tape.scaled(*parts[0]) if len(parts) == 1 else tape.sum(parts) for key, parts in terms.items()}
         return {variable: entry for variable, entry in sums.items() if entry != ZERO}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Mapping
 from typing import Protocol
 
 from .field import Vector, invert
@@ -14,11 +14,14 @@ class Echelon(Protocol):
     @property
     def rank(self) -> int: ...
 
-    def insert(self, row: Vector) -> Vector | None:
+    def insert(self, row: Mapping[int, int], /) -> Vector | None:
         """Keep the row and return None if it raises the rank; else return what is left in the other columns."""
 
     def complete(self, vector: Vector) -> None:
         """Set the pivot entries of a vector that has all the others, so that it is a null vector."""
+
+    def determined(self) -> list[int]:
+        """Return the pivots whose unit vectors are rows."""
 
     def rows(self) -> Iterator[tuple[int, Vector]]:
         """Yield each pivot with the rest of its row; the pivot's own entry is 1."""
@@ -37,9 +40,9 @@ class SparseEchelon:
     def rank(self) -> int:
         return len(self._rows)
 
-    def insert(self, row: Vector) -> Vector | None:
+    def insert(self, given: Mapping[int, int]) -> Vector | None:
         rows, users, prime = self._rows, self._users, self._prime
-        row = dict(row)
+        row = dict(given.items())
         for pivot in [column for column in row if column in rows]:
             self._subtract(row, pivot, rows[pivot])
         row = {column: value for column, entry in row.items() if (value := entry % prime)}
@@ -73,6 +76,9 @@ class SparseEchelon:
     def complete(self, vector: Vector) -> None:
         for pivot, row in self._rows.items():
             vector[pivot] = -sum([value * vector[column] for column, value in row.items()]) % self._prime
+
+    def determined(self) -> list[int]:
+        return [pivot for pivot, row in self._rows.items() if not row]
 
     def rows(self) -> Iterator[tuple[int, Vector]]:
         return iter(self._rows.items())

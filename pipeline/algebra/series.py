@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from .calculus import Gradient
-from .field import Vector, invert
+from .field import invert
+from .jacobian import Jacobian
+from .meter import UNLIMITED, Meter
 from .values import Values
 
 
@@ -16,8 +18,20 @@ class Problem:
     """An initial value problem on a tape."""
 
     start: Values  # of every node at time 0
-    rates: Mapping[int, int]  # by state; all that the wanted nodes depend on
+    rates: Mapping[int, int]  # by state
     signals: Mapping[int, Sequence[int]]  # the Taylor coefficients of the other variables that vary
+    budget: Meter = UNLIMITED
+
+    def needed_for(self, nodes: Iterable[int]) -> tuple[list[int], dict[int, int]]:
+        """Return in order all that these nodes need to be followed through time, and the rates of the states in it."""
+        seen: set[int] = set()
+        rates: dict[int, int] = {}
+        while found := self.start.tape.cone(nodes, seen):
+            seen.update(found)
+            new = {node: self.rates[node] for node in found if node in self.rates}
+            rates |= new
+            nodes = new.values()
+        return sorted(seen), rates
 
 
 def taylor_coefficients(derivatives: Iterable[int], prime: int) -> list[int]:
@@ -32,7 +46,7 @@ def taylor_coefficients(derivatives: Iterable[int], prime: int) -> list[int]:
 class Rows(Protocol):
     """Rows of series r_k, one for each output, with r_{k+1} = r_k' + r_k A. Each step costs one coefficient."""
 
-    def current(self) -> dict[int, Vector]:
+    def current(self) -> Mapping[int, Mapping[int, int]]:
         """Return r_k(0) for each output that is left."""
 
     def advance(self, outputs: Collection[int], settled: Collection[int]) -> None:
@@ -43,7 +57,5 @@ class Kernel(Protocol):
     def coefficients(self, problem: Problem, nodes: Sequence[int], length: int) -> list[list[int]]:
         """Return the first Taylor coefficients of each node along the solution."""
 
-    def rows(
-        self, problem: Problem, matrix: Mapping[int, Gradient], first: Mapping[int, Gradient], length: int
-    ) -> Rows:
-        """Return r_0 = first[output] for the matrix A[variable][column], with `length` rows to be had."""
+    def rows(self, problem: Problem, matrix: Jacobian, first: Mapping[int, Gradient], length: int) -> Rows:
+        """Return r_0 = first[output] for the matrix A, with `length` rows to be had."""

@@ -8,6 +8,8 @@ from flint import nmod_poly
 
 from .calculus import Gradient
 from .field import Vector, residue
+from .jacobian import Jacobian
+from .meter import Meter
 from .series import Problem
 from .tape import EXP, INVERSE, LOG, PRODUCT, SUM, VARIABLE
 
@@ -19,8 +21,9 @@ def coefficients(problem: Problem, nodes: Sequence[int], length: int) -> list[li
     return [[int(series[node][n]) for n in range(length)] for node in nodes]
 
 
-def rows(problem: Problem, matrix: Mapping[int, Gradient], first: Mapping[int, Gradient], length: int) -> SparseRows:
-    series = _solve(problem, [node for row in (*matrix.values(), *first.values()) for node in row.values()], length)
+def rows(problem: Problem, matrix: Jacobian, first: Mapping[int, Gradient], length: int) -> SparseRows:
+    nodes = [node for row in (*matrix.rows.values(), *first.values()) for node in row.values()]
+    series = _solve(problem, nodes, length)
 
     def evaluated(gradients: Mapping[int, Gradient]) -> dict[int, Row]:
         return {
@@ -28,12 +31,12 @@ def rows(problem: Problem, matrix: Mapping[int, Gradient], first: Mapping[int, G
             for key, gradient in gradients.items()
         }
 
-    return SparseRows(evaluated(matrix), evaluated(first), length)
+    return SparseRows(evaluated(matrix.rows), evaluated(first), length, problem.budget)
 
 
 class SparseRows:
-    def __init__(self, matrix: dict[int, Row], first: dict[int, Row], length: int) -> None:
-        self._matrix, self._rows, self._length = matrix, first, length
+    def __init__(self, matrix: dict[int, Row], first: dict[int, Row], length: int, budget: Meter) -> None:
+        self._matrix, self._rows, self._length, self._budget = matrix, first, length, budget
 
     def current(self) -> dict[int, Vector]:
         return {
@@ -46,6 +49,7 @@ class SparseRows:
         self._rows = {output: self._next(self._rows[output], settled) for output in outputs}
 
     def _next(self, row: Row, settled: Collection[int]) -> Row:
+        self._budget.check()
         length = self._length
         result = {column: entry.derivative() for column, entry in row.items() if column not in settled}
         for variable in result.keys() & self._matrix.keys():
@@ -60,18 +64,17 @@ def _solve(problem: Problem, nodes: Sequence[int], length: int) -> dict[int, nmo
     """Picard's iteration, which gains one coefficient a pass. An exponential is integrated like a state."""
     start = problem.start
     tape, prime = start.tape, start.prime
-    cone = tape.cone([*nodes, *problem.rates.values(), *problem.rates])
+    cone, rates = problem.needed_for(nodes)
     given = [node for node in cone if not tape.varies[node] or tape.kinds[node] in (VARIABLE, EXP, LOG)]
     start.evaluate(given)
     initial = {node: nmod_poly([start[node]], prime) for node in given}
     series = initial | {node: nmod_poly(list(values[:length]), prime) for node, values in problem.signals.items()}
-    integrated = [*problem.rates.values(), *(node for node in cone if tape.kinds[node] == EXP)]
+    integrated = [*rates.values(), *(node for node in cone if tape.kinds[node] == EXP)]
     repeated = _program(problem, tape.cone(integrated))
     for known in range(1, length):
+        problem.budget.check()
         _run(repeated, series, initial, known)
-        series |= {
-            state: series[rate].truncate(known).integral() + initial[state] for state, rate in problem.rates.items()
-        }
+        series |= {state: series[rate].truncate(known).integral() + initial[state] for state, rate in rates.items()}
     _run(_program(problem, cone), series, initial, length)
     return series
 

@@ -53,17 +53,6 @@ class SmoothSystem:
         found = closure(set().union(*gradients), lambda state: gradient(rates[state]) if state in rates else ())
         return {state: gradient(rates[state]) for state in found if state in rates}
 
-    def rates_for(self, nodes: Iterable[int]) -> dict[int, int]:
-        """Return the rates of the states that these nodes need to be followed through time."""
-        seen: set[int] = set()
-        rates: dict[int, int] = {}
-        while found := self.workspace.tape.cone(nodes, seen):
-            seen.update(found)
-            new = {node: self.rates[node] for node in found if node in self.rates}
-            rates |= new
-            nodes = new.values()
-        return rates
-
     def nodes(self) -> list[int]:
         return self.workspace.tape.cone([*self.rates.values(), *self.outputs])
 

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from ...models.dependencies import dependents
 from ..algebra.calculus import Gradient
+from ..algebra.dense_vector import DenseVector
 from ..algebra.field import Vector, add_multiple
 from ..algebra.point import Point
 from ..algebra.series import taylor_coefficients
@@ -46,8 +49,10 @@ class FlowStart(Values):
                 self._lifts[variable] = self._point.gradient(start, self._columns)
         return self._lifts[variable]
 
-    def to_columns(self, row: Vector) -> Vector:
+    def to_columns(self, row: Mapping[int, int]) -> Mapping[int, int]:
         """Apply the chain rule to a gradient by the flow's variables."""
+        if isinstance(row, DenseVector) and (renamed := row.renamed(self.lift)) is not None:
+            return renamed
         own = self._own_columns
         result = {own[variable]: value for variable, value in row.items() if variable in own}
         for variable in [x for x in row if x not in own] if len(result) < len(row) else ():

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from random import Random
@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ...models import Settings, Step
 from ...models.budget import Budget, StoppedError
 from ...models.reasons import Stop
-from ..algebra.field import PRIMES, Vector
+from ..algebra.field import PRIMES
 from ..algebra.kernels import Chooser
 from ..algebra.point import Point
 from ..algebra.relations import Relations
@@ -30,7 +30,7 @@ class GradientRow(NamedTuple):
 
     start: FlowStart
     source: int  # in FISPO the output's number, in ORC-DF the function's node
-    gradient: Vector
+    gradient: Mapping[int, int]
 
 
 @dataclass
@@ -77,7 +77,7 @@ class ObservabilityMatrix:
         self.plan, self.context, self.index, self.findings = plan, context, index, findings
         random = Random(f"{context.settings.seed}/{index}")
         self.point = Point(relations, choose_prime(plan.tape, context.settings.seed), random)
-        self.space = RowSpace(plan, self.point.prime, context.chooser, random)
+        self.space = RowSpace(plan, self.point.prime, context.chooser, random, context.budget)
         self.unsettled = bool(plan.rests) and not self._settle(random)
         self._given = self.space.rank
         self.starts = [self._start(flow) for flow in plan.flows if not (self.unsettled and flow.block.rest)]
@@ -124,9 +124,8 @@ class ObservabilityMatrix:
         return rose
 
     def _note_observable(self, order: int) -> None:
-        """Deleting column i lowers the rank exactly when every null vector is zero at i, as a random one then is."""
-        witness = self.space.witness()
-        found = [column for column in self._pending if witness.get(column) == 0]
+        """Deleting column i lowers the rank exactly when the unit vector of i is in the row space."""
+        found = self.space.observable(self._pending)
         self._pending.difference_update(found)
         self.findings.orders |= dict.fromkeys(found, order)
         self.findings.deficiency = self.space.deficiency

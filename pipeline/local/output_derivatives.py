@@ -5,15 +5,15 @@ Row k of an output is r_k(0), where r_0 = dh/dz and r_{k+1} = r_k' + r_k A(t) al
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 
-from ..algebra.field import Vector
+from ..algebra.jacobian import Jacobian
 from ..algebra.series import Problem, Rows
 from .flow_start import FlowStart
 from .matrix import GradientRow, ObservabilityMatrix
 from .plateau import Lookahead
 
-_LONGEST_FIRST_SERIES = 1024
+_SHORT_TRIAL, _LONG_ENOUGH_FOR_A_TRIAL, _LONGEST_SECOND_SERIES = 48, 1024, 4096
 
 
 class OutputDerivatives:
@@ -54,10 +54,14 @@ class OutputDerivatives:
         return any(promising)
 
     def _series_length(self, order: int) -> int:
-        """Guess how many rows will be needed: each output may add one to the rank in a step."""
+        """Guess how many rows will be needed: each output may add one to the rank in a step.
+
+        Longer series begin again at order 0. So a short trial finds the ranks that end early, and then the guess holds.
+        """
         missing = max(0, self._columns - self._matrix.space.dimension)
         outputs = max(1, sum(len(flow.outputs) for flow in self._flows.values()))
-        length = min(max(order + missing // outputs + 2, 2 * order), max(4 * order, _LONGEST_FIRST_SERIES))
+        length = min(max(order + missing // outputs + 2, 2 * order), max(4 * order, _LONGEST_SECOND_SERIES))
+        length = _SHORT_TRIAL if order == 0 and length > _LONG_ENOUGH_FOR_A_TRIAL else length
         length = max(length + 4, self._lookahead.next_look + 1) if self._lookahead else min(length, order + missing + 1)
         limit = self._matrix.context.settings.max_order
         return length if limit is None else min(length, limit + 1)
@@ -74,7 +78,7 @@ class _FlowRows:
         self._order = self._length = 0
         self._variables: set[int] = set()
 
-    def rows(self, order: int, length: int) -> dict[int, Vector]:
+    def rows(self, order: int, length: int) -> Mapping[int, Mapping[int, int]]:
         """Return the rows of this order for `outputs`; `length` is for the series, if new ones are needed."""
         if self._rows is None or order >= self._length or not self._having.issuperset(self.outputs):
             self._rows, self._order, self._length = self._begin(length), 0, length
@@ -95,15 +99,17 @@ class _FlowRows:
         }
 
     def _begin(self, length: int) -> Rows:
-        system = self.start.flow.system
+        system, context = self.start.flow.system, self._matrix.context
         first = {n: system.workspace.gradient(system.outputs[n]) for n in self.outputs}
         jacobian = system.jacobian(first.values())
         self._variables = set().union(*first.values(), *jacobian.values())
-        entries = [entry for row in (*first.values(), *jacobian.values()) for entry in row.values()]
-        problem = Problem(start=self.start, rates=system.rates_for(entries), signals=self.start.signals(length))
-        jacobian |= self.start.chain(length)
-        costs = _costs(len(first), len(jacobian), len(self._variables), len(entries), length)
-        return self._matrix.context.chooser.kernel(*costs).rows(problem, jacobian, first, length)
+        entries = sum(map(len, (*first.values(), *jacobian.values())))
+        problem = Problem(
+            start=self.start, rates=system.rates, signals=self.start.signals(length), budget=context.budget
+        )
+        matrix = Jacobian(jacobian | self.start.chain(length), system.rates, system.workspace.gradient)
+        costs = _costs(len(first), len(matrix.rows), len(self._variables), entries, length)
+        return context.chooser.kernel(*costs).rows(problem, matrix, first, length)
 
 
 def _costs(outputs: int, states: int, columns: int, entries: int, length: int) -> tuple[float, float]:

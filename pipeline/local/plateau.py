@@ -109,7 +109,8 @@ class Lookahead:
         kernel = self._matrix.context.chooser.kernel(
             size * length * (1 + 0.003 * length**1.6) * 1e-6, 3e-4 + size * 4e-6
         )
-        found = kernel.coefficients(Problem(start=values, rates=rates, signals=signals), list(wanted.values()), length)
+        problem = Problem(start=values, rates=rates, signals=signals, budget=self._matrix.context.budget)
+        found = kernel.coefficients(problem, list(wanted.values()), length)
         return {x: next(n for n, c in enumerate(row) if c) for x, row in zip(wanted, found, strict=True) if any(row)}
 
 

@@ -3,34 +3,38 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from random import Random
 
+from ..algebra.dense_vector import DenseVector
 from ..algebra.echelon import Echelon, SparseEchelon
 from ..algebra.field import Vector, add_multiple
 from ..algebra.kernels import Chooser
+from ..algebra.meter import UNLIMITED, Meter
 from ..experiments.plan import Block, Plan
 
 _SECONDS_PER_ENTRY = 2e-7  # of the sparse form
+_FEW_COLUMNS = 32
 _DENSE_FILL = 0.1  # the share of a dense update's entries above which the sparse form is the slower
 
 
 class _Level:
     """An echelon form that turns dense when its rows have filled in and that pays."""
 
-    def __init__(self, columns: Collection[int], prime: int, chooser: Chooser) -> None:
-        self.columns, self._prime, self._chooser = columns, prime, chooser
+    def __init__(self, columns: Collection[int], prime: int, chooser: Chooser, budget: Meter) -> None:
+        self.columns, self._prime, self._chooser, self._budget = columns, prime, chooser, budget
         self.form: Echelon = SparseEchelon(columns, prime)
 
-    def insert(self, row: Vector) -> Vector | None:
+    def insert(self, row: Mapping[int, int]) -> Vector | None:
         form = self.form
         rest = form.insert(row)
         if isinstance(form, SparseEchelon):
             work, form.work = form.work, 0
             filled = work > 1000 + _DENSE_FILL * form.rank * (len(self.columns) - form.rank) / 8
-            compiled = self._chooser.compiled(work * _SECONDS_PER_ENTRY if filled else 0)
+            filled |= isinstance(row, DenseVector) and 2 * len(row) > len(self.columns) > _FEW_COLUMNS
+            compiled = self._chooser.compiled((work + len(row)) * _SECONDS_PER_ENTRY if filled else 0)
             if compiled:
-                self.form = compiled.DenseEchelon(self.columns, self._prime, form.rows())
+                self.form = compiled.DenseEchelon(self.columns, self._prime, form.rows(), self._budget)
         return rest
 
 
@@ -40,15 +44,15 @@ class RowSpace:
     What reaches a later level is therefore known about that level's columns alone.
     """
 
-    def __init__(self, plan: Plan, prime: int, chooser: Chooser, random: Random) -> None:
+    def __init__(self, plan: Plan, prime: int, chooser: Chooser, random: Random, budget: Meter = UNLIMITED) -> None:
         self._prime = prime
         self._witness: Vector = defaultdict(lambda: random.randrange(1, prime))
-        alone = len(plan.blocks) == 1
+        self._alone = alone = len(plan.blocks) == 1
         self.unknown_columns = plan.shared.union(*(block.unknown_columns for block in plan.blocks))
-        self._shared = _Level(self.unknown_columns if alone else plan.shared, prime, chooser)
+        self._shared = _Level(self.unknown_columns if alone else plan.shared, prime, chooser, budget)
         self._chains = {
             id(block): [
-                _Level(x, prime, chooser)
+                _Level(x, prime, chooser, budget)
                 for x in (block.arbitrary, block.hidden, () if alone else block.unknown_columns)
             ]
             for block in plan.blocks
@@ -56,10 +60,10 @@ class RowSpace:
         self.rank = 0
         self.dimension = 0  # of the part that is free of arbitrary inputs' derivatives
 
-    def insert(self, block: Block, row: Vector) -> bool:
+    def insert(self, block: Block, row: Mapping[int, int]) -> bool:
         """Return whether the row raised the rank."""
         for depth, level in enumerate((*self._chains[id(block)], self._shared)):
-            if row and level.columns:
+            if level.columns and (isinstance(row, DenseVector) or row):
                 rest = level.insert(row)
                 if rest is None:
                     self.rank += 1
@@ -74,6 +78,13 @@ class RowSpace:
     @property
     def deficiency(self) -> int:
         return len(self.unknown_columns) - sum(level.form.rank for level in self._unknown_levels())
+
+    def observable(self, columns: set[int]) -> set[int]:
+        """Return the unknowns' columns, among these, whose unit vectors are in the space."""
+        if self._alone:
+            return columns.intersection(self._shared.form.determined())
+        witness = self.witness()
+        return {column for column in columns if witness.get(column) == 0}
 
     def witness(self, whole: bool = False) -> Vector:
         """Return a random null vector, zeros included: a column is observable exactly when its entry is zero.

@@ -26,7 +26,7 @@ from .jit import Array, inner
 from .lanes import element
 
 THREADS = min(8, numba.config.NUMBA_NUM_THREADS)
-_TAKEN, _NUMBER, _ENDS, _DONE = 0, 1, 2, 16  # places in a tally; the last has a cache line of its own
+_DONE, _NUMBER, _STAGES = 0, 1, 16  # places in a tally; a stage counts its tickets, and those traded at either end
 _LINGER = 5000  # times that a helper gives way, a millisecond or two, before it sleeps
 _calls = np.zeros(1, np.int64)  # how many have begun
 atexit.register(_calls.fill, 2**62)  # sends lingering helpers to sleep
@@ -40,9 +40,12 @@ binding.add_symbol("odescope_yield", ctypes.cast(_system_yield, ctypes.c_void_p)
 _yield_core = types.ExternalFunction("odescope_yield", types.int32())
 
 
-def share(function: Callable[..., None], threads: int, *arguments: Any) -> None:
-    """Call function(tally, calls, thread, *arguments) on several threads. It must `begin` and `end`."""
-    tally = np.zeros(2 * _DONE, np.int64)
+def share(function: Callable[..., None], threads: int, stages: int, *arguments: Any) -> None:
+    """Call function(tally, calls, thread, *arguments) on several threads.
+
+    It must `begin`, then in each stage `claim` tasks until none is left and `meet` the others, and `end`.
+    """
+    tally = np.zeros(_STAGES + 3 * stages, np.int64)
     tally[_NUMBER] = _calls[0] + 1
     for thread in range(1, threads):
         _helper(os.getpid(), thread).put((function, (tally, _calls, thread, *arguments)))
@@ -63,13 +66,11 @@ def _helper(process: int, number: int) -> SimpleQueue:
 
 
 @intrinsic
-def _count(_: Any, tally: Any, place: Any) -> Any:
-    def code(context: Any, builder: Any, *call: Any) -> Any:
-        return builder.atomic_rmw(
-            "add", element(context, builder, *call), context.get_constant(types.int64, 1), "acq_rel"
-        )
+def _add(_: Any, tally: Any, place: Any, amount: Any) -> Any:
+    def code(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.atomic_rmw("add", element(context, builder, signature, arguments), arguments[2], "acq_rel")
 
-    return types.int64(tally, types.intp), code
+    return types.int64(tally, types.intp, types.int64), code
 
 
 @intrinsic
@@ -78,41 +79,32 @@ def _read(_: Any, tally: Any, place: Any) -> Any:
 
 
 @inner
-def take_ticket(tally: Array) -> int:
-    return _count(tally, _TAKEN)
-
-
-@inner
 def claim(tally: Array, thread: int, stage: int, count: int) -> int:
-    """Trade a ticket for one of a stage's tasks. Threads work inwards from both ends, so each keeps its data cached."""
-    taken = _count(tally, _ENDS + 2 * stage + thread % 2)
+    """Return one of a stage's tasks, or -1. Threads work inwards from both ends, so each keeps its data cached."""
+    if _add(tally, _STAGES + 3 * stage, 1) >= count:
+        return -1
+    taken = _add(tally, _STAGES + 3 * stage + 1 + thread % 2, 1)
     return count - 1 - taken if thread % 2 else taken
 
 
 @inner
-def finish_task(tally: Array) -> None:
-    _count(tally, _DONE)
-
-
-@inner
-def await_tasks(tally: Array, count: int) -> None:
-    while _read(tally, _DONE) < count:
+def meet(tally: Array, done: int, total: int) -> None:
+    """Report the tasks that this thread did in a stage, and wait for the total of all stages so far."""
+    _add(tally, _DONE, done)
+    while _read(tally, _DONE) < total:
         _yield_core()
 
 
 @inner
 def begin(calls: Array, thread: int) -> None:
     if thread == 0:
-        _count(calls, 0)
+        _add(calls, 0, 1)
 
 
 @inner
-def end(tally: Array, calls: Array, thread: int, tasks: int) -> None:
-    """The caller waits for all tasks. A helper stays awake for the next call, since waking takes a tenth of a step."""
-    if thread == 0:
-        await_tasks(tally, tasks)
-        return
-    for _ in range(_LINGER):
+def end(tally: Array, calls: Array, thread: int) -> None:
+    """A helper stays awake for the next call, since waking takes as long as a small one."""
+    for _ in range(_LINGER if thread else 0):
         if _read(calls, 0) > tally[_NUMBER]:
             return
         _yield_core()

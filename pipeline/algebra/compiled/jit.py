@@ -3,18 +3,26 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import cache
-from typing import Any
+from itertools import accumulate
+from typing import Any, NamedTuple
 
 import numba
 import numpy as np
 from numba.core import event
+from numba.extending import register_jitable
 
-from .lanes import lane, reduce, spread, times
+from ..meter import Meter
+from .lanes import WIDE, fused, item, load, minus, plus, reduce, spread, times
 
 Array = np.ndarray[Any, Any]
-Field = tuple[Any, Any]
+Field = tuple[float, float]
+
+SUMMANDS = 8
+_WORK_PER_CALL = 10**8  # products, between two checks of the budget
+_OFFSET = 1.5 * 2**102
 
 
 class _Announcer(event.Listener):
@@ -48,6 +56,22 @@ def entry(function: Callable[..., Any]) -> Any:
         return numba.njit(**options)(function)
 
 
+class Terms(NamedTuple):
+    """A sparse matrix. Row n has a weight for each of the sources from bounds[n] to bounds[n + 1]."""
+
+    bounds: Array
+    sources: Array
+    weights: Array
+
+
+def to_terms(rows: Sequence[Collection[tuple[int, int]]], prime: int) -> Terms:
+    return Terms(
+        np.array([0, *accumulate(map(len, rows))], np.int64),
+        np.array([source for row in rows for source, _ in row], np.int64),
+        to_doubles([weight for row in rows for _, weight in row], prime),
+    )
+
+
 def to_doubles(values: Iterable[int], prime: int) -> Array:
     """Return residues between 0 and p in the reduced form that compiled code takes."""
     array = np.fromiter(values, np.int64)
@@ -58,21 +82,57 @@ def to_residues(array: Array, prime: int) -> Any:
     return (array.astype(np.int64) % prime).tolist()
 
 
-@inner
+@register_jitable
 def field_of(prime: float) -> Field:
-    return spread(prime), spread(1.0 / prime)
+    return float(prime), 1 / prime
+
+
+def whole(count: int) -> int:
+    """Round up to whole vectors."""
+    return -(-count // WIDE) * WIDE
+
+
+def zeros(budget: Meter, *shape: int) -> Array:
+    """Return an array that starts on a cache line, if there is memory for it."""
+    count = math.prod(shape)
+    budget.reserve(8 * count)
+    buffer = np.zeros(count + 8)
+    skip = -buffer.ctypes.data % 64 // 8
+    return buffer[skip : skip + count].reshape(shape)
+
+
+def portions(budget: Meter, count: int, work: int) -> Iterator[tuple[int, int]]:
+    """Yield ranges of tasks that take so many products each, and check the budget between them."""
+    step = max(1, _WORK_PER_CALL // (work + 1))
+    for first in range(0, count, step):
+        budget.check()
+        yield first, min(first + step, count)
 
 
 @inner
-def scalar_times(a: float, b: float, field: Field) -> float:
-    return lane(reduce(times(spread(a), spread(b), field), field), 0)
+def product(a: Any, b: Any, field: Field) -> Any:
+    """Return the reduced residue of a * b."""
+    return reduce(times(a, b, field), field)
 
 
 @inner
-def scalar_reduce(a: float, field: Field) -> float:
-    return lane(reduce(spread(a), field), 0)
+def open_sum(value: Any) -> Any:
+    """Begin at a reduced value a sum that takes SUMMANDS products. An offset keeps their high halves exact."""
+    return spread(_OFFSET), value
 
 
 @inner
-def lane_sum(value: Any, field: Field) -> float:
-    return scalar_reduce(lane(value, 0) + lane(value, 1) + lane(value, 2) + lane(value, 3), field)
+def close_sum(total: Any, field: Field) -> Any:
+    return reduce(plus(reduce(minus(total[0], _OFFSET), field), total[1]), field)
+
+
+@inner
+def combination(terms: Terms, row: int, data: Array, at: int, stride: int, field: Field) -> Any:
+    """Return a row's reduced sum of weights times vectors, where that of source n is at `at + n * stride`."""
+    total, first = spread(0.0), item(terms.bounds, row)
+    for k in range(first, item(terms.bounds, row + 1)):
+        value, weight = load(data, at + item(terms.sources, k) * stride), item(terms.weights, k)
+        total = fused(value, weight, total) if abs(weight) == 1 else plus(total, times(value, weight, field))
+        if (k - first) % 8 == 7:
+            total = reduce(total, field)
+    return reduce(total, field)

@@ -1,61 +1,58 @@
-"""The Taylor series of a solution, one coefficient at a time for all nodes."""
+"""The Taylor series of a solution, and of nodes along it."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import accumulate
+from itertools import islice
 
 import numpy as np
 
-from ..field import invert, residue
+from ..field import invert
 from ..series import Problem
-from ..tape import EXP, INVERSE, LOG, PRODUCT, SUM, VARIABLE
-from .jit import Array, Field, entry, field_of, inner, lane_sum, scalar_reduce, scalar_times, to_doubles
-from .lanes import LANES, backwards, load, plus, reduce, spread, times
+from ..tape import INVERSE, LOG, PRODUCT, SUM, VARIABLE
+from .jit import (
+    SUMMANDS,
+    Array,
+    Field,
+    close_sum,
+    combination,
+    entry,
+    field_of,
+    inner,
+    open_sum,
+    portions,
+    product,
+    to_doubles,
+    whole,
+    zeros,
+)
+from .lanes import WIDE, add_product, backwards, item, lane_sum, load, plus, reduce, spread, store, times
+from .program import Instructions, SeriesProgram
+from .transform import Transform, back, forward, size_for, transform_of
 
-_WORK_PER_CALL = 2 * 10**8  # products, between two chances to be interrupted
 
-
-def solve(problem: Problem, nodes: Sequence[int], length: int) -> Array:
-    """Return the first coefficients of each node's series, as a row."""
-    start = problem.start
-    tape, prime = start.tape, start.prime
-    cone = tape.cone([*nodes, *problem.rates.values(), *problem.rates])
-    start.evaluate(cone)
-    slots = {node: slot for slot, node in enumerate(cone)}
-    spare = len(cone)  # an exponential or logarithm keeps a derivative in a further row
-    instructions = [(VARIABLE, slots[state], [(slots[rate], 0)]) for state, rate in problem.rates.items()]
-    for node in cone:
-        kind, operands = tape.kinds[node], tape.operands[node]
-        if not tape.varies[node] or kind == VARIABLE:
-            continue
-        if kind == SUM:
-            terms = [(slots[x], residue(weight, prime)) for x, weight in zip(operands, tape.weights[node], strict=True)]
-        elif kind == PRODUCT:
-            first, second = sorted(operands, key=tape.varies.__getitem__)
-            terms = [(slots[second], start[first]), (slots[first], 0)]
-            kind, terms = (kind, terms) if tape.varies[first] else (SUM, terms[:1])
-        else:
-            terms = [(slots[operands[0]], 0 if kind == EXP else invert(start[operands[0]], prime)), (spare, 0)]
-            spare += kind != INVERSE
-        instructions.append((kind, slots[node], terms))
-    series = np.zeros((spare, length))
-    series[: len(cone), 0] = to_doubles(map(start.known.__getitem__, cone), prime)
-    for node in problem.signals.keys() & slots.keys():
-        values = problem.signals[node][:length]
-        series[slots[node], : len(values)] = to_doubles(values, prime)
-    program = (
-        np.array([kind for kind, _, _ in instructions], np.int64),
-        np.array([target for _, target, _ in instructions], np.int64),
-        np.array([0, *accumulate(len(terms) for _, _, terms in instructions)], np.int64),
-        np.array([slot for _, _, terms in instructions for slot, _ in terms], np.int64),
-        to_doubles((weight for _, _, terms in instructions for _, weight in terms), prime),
-    )
-    stride = max(1, _WORK_PER_CALL // (length * len(instructions) + 1))
-    for first in range(1, length, stride):
-        _extend(series, *program, _reciprocals(length, prime), first, min(first + stride, length), float(prime))
-    return series[[slots[node] for node in nodes]]
+def solve(problem: Problem, wanted: Sequence[tuple[int, int]], length: int) -> Array:
+    """Return a row for each node times its factor, with so many coefficients and room to be transformed."""
+    program, prime, budget = SeriesProgram(problem, dict(wanted)), problem.start.prime, problem.budget
+    field, plan = field_of(prime), transform_of(size_for(length), prime)
+    stride = WIDE + whole(length) + 8  # zeros come first; the rest keeps rows from sharing cache sets
+    series = zeros(budget, len(program.starts) + 1, stride)  # a transform of the last row reads on
+    series[:-1, WIDE] = to_doubles(program.starts, prime)
+    for row, coefficients in program.given.items():
+        values = to_doubles(islice(coefficients, length), prime)
+        series[row, WIDE : WIDE + len(values)] = values
+    carries = zeros(budget, len(program.recurrent.kinds), WIDE)
+    for first, stop in portions(budget, length, len(carries) * (length // 2 + 100)):
+        _extend(series, carries, program.recurrent, _reciprocals(whole(length), prime), first, stop, field)
+    work, other = zeros(budget, 2, plan.size)
+    for first, stop in portions(budget, len(program.later.kinds), 20 * plan.size):
+        _combine(series, program.later, first, stop, length, work, other, plan, field)
+    found = zeros(budget, len(wanted), whole(plan.size // 2) + WIDE)
+    rows = np.array([program.multiples[node][0] for node, _ in wanted], np.int64)
+    factors = to_doubles([program.multiples[node][1] * factor % prime for node, factor in wanted], prime)
+    _pick(series, rows, factors, length, found, field)
+    return found
 
 
 @lru_cache(maxsize=8)
@@ -64,58 +61,100 @@ def _reciprocals(length: int, prime: int) -> Array:
 
 
 @inner
-def _convolution(series: Array, a: int, b: int, first: int, last: int, n: int, field: Field) -> float:
-    """Return the sum of a[j] * b[n - j] for j from `first` to `last`."""
-    length, total, j = series.shape[1], spread(0.0), first
-    while j + LANES <= last + 1:
-        stop = min(j + 8 * LANES, last + 2 - LANES)
-        while j < stop:
-            other = backwards(load(series, b * length + n - j - LANES + 1))
-            total = plus(total, times(load(series, a * length + j), other, field))
-            j += LANES
-        total = reduce(total, field)
-    result = lane_sum(total, field)
-    for k in range(j, last + 1):
-        result += scalar_times(series[a, k], series[b, n - k], field)
-    return scalar_reduce(result, field)
+def _convolution(series: Array, a: int, b: int, n: int, carries: Array, carry: int, field: Field) -> float:
+    """Return coefficient n of two rows' product. What earlier blocks add is found for WIDE coefficients at once."""
+    a, b, late = a * series.shape[1] + WIDE, b * series.shape[1] + WIDE, n % WIDE
+    block = n - late
+    if late == 0:
+        earlier, newest = spread(0.0), item(series, b + block)
+        store(series, b + block, 0.0)
+        for first in range(0, block, SUMMANDS):
+            total = open_sum(earlier)
+            for k in range(SUMMANDS):
+                total = add_product(load(series, b + block - first - k), item(series, a + first + k), total)
+            earlier = close_sum(total, field)
+        store(series, b + block, newest)
+        store(carries, carry * WIDE, earlier)
+    terms = times(load(series, a + block), backwards(load(series, b + late + 1 - WIDE)), field)
+    if block:
+        terms = plus(terms, times(load(series, b + block), backwards(load(series, a + late + 1 - WIDE)), field))
+    return reduce(reduce(lane_sum(reduce(terms, field)), field) + carries[carry, late], field)
 
 
 @entry
 def _extend(
-    series: Array,
-    kinds: Array,
-    targets: Array,
-    bounds: Array,
-    slots: Array,
-    weights: Array,
-    reciprocals: Array,
-    first: int,
-    stop: int,
-    prime: float,
+    series: Array, carries: Array, program: Instructions, reciprocals: Array, first: int, stop: int, field: Field
 ) -> None:
-    field, zero = field_of(prime), np.int64(0)
-    for n in range(first, stop):
-        for i in range(len(kinds)):
-            kind, target, at = kinds[i], targets[i], bounds[i]
-            operand = slots[at]
+    bounds, sources, weights = program.terms
+    for n in range(max(first, 1), stop):
+        place = WIDE + n
+        for i in range(len(program.kinds)):
+            kind, target, at = program.kinds[i], program.targets[i], bounds[i]
+            operand, weight = sources[at], weights[at]
             if kind == VARIABLE:
-                value = scalar_times(series[operand, n - 1], reciprocals[n], field)
+                value = product(times(series[operand, place - 1], weight, field), reciprocals[n], field)
             elif kind == SUM:
                 value = 0.0
                 for k in range(at, bounds[i + 1]):
-                    value = scalar_reduce(value + scalar_times(series[slots[k], n], weights[k], field), field)
-            elif kind == PRODUCT:
-                value = _convolution(series, operand, slots[at + 1], zero, n, n, field)
-            elif kind == INVERSE:
-                value = -scalar_times(_convolution(series, operand, target, zero + 1, n, n, field), weights[at], field)
-            elif kind == LOG:  # a L' = a', with n L[n] in the spare row
-                spare = slots[at + 1]
-                rest = _convolution(series, spare, operand, zero + 1, n - 1, n, field)
-                scaled = scalar_times(series[operand, n], float(n), field)
-                series[spare, n] = scalar_times(scaled - rest, weights[at], field)
-                value = scalar_times(series[spare, n], reciprocals[n], field)
-            else:  # E' = a' E, with n a[n] in the spare row
-                spare = slots[at + 1]
-                series[spare, n] = scalar_times(series[operand, n], float(n), field)
-                value = scalar_times(_convolution(series, spare, target, zero + 1, n, n, field), reciprocals[n], field)
-            series[target, n] = value
+                    value = reduce(value + times(series[sources[k], place], weights[k], field), field)
+            else:
+                value = _nonlinear(series, carries, program, i, n, reciprocals[n], field)
+            series[target, place] = value
+
+
+@inner
+def _nonlinear(
+    series: Array, carries: Array, program: Instructions, i: int, n: int, share: float, field: Field
+) -> float:
+    """Return an instruction's coefficient n, where `share` is 1/n. Its own rows are still zero there."""
+    kind, target, at, place = program.kinds[i], program.targets[i], program.terms.bounds[i], WIDE + n
+    operand, weight = program.terms.sources[at], program.terms.weights[at]
+    if kind == INVERSE:
+        return -product(_convolution(series, operand, target, n, carries, i, field), weight, field)
+    other = program.terms.sources[at + 1]
+    if kind == PRODUCT:
+        return _convolution(series, operand, other, n, carries, i, field)
+    scaled = times(series[operand, place], float(n), field)
+    if kind == LOG:  # a L' = a', with n L[n] in the spare row
+        series[other, place] = product(
+            scaled - _convolution(series, operand, other, n, carries, i, field), weight, field
+        )
+        return product(series[other, place], share, field)
+    series[other, place] = product(scaled, weight, field)  # E' = a' E, with n a[n] in the spare row
+    return product(_convolution(series, other, target, n, carries, i, field), share, field)
+
+
+@entry
+def _combine(
+    series: Array,
+    program: Instructions,
+    first: int,
+    stop: int,
+    length: int,
+    work: Array,
+    other: Array,
+    plan: Transform,
+    field: Field,
+) -> None:
+    stride, terms, wide = series.shape[1], program.terms, np.int64(WIDE)
+    for i in range(first, stop):
+        target, at = program.targets[i] * stride + WIDE, terms.bounds[i]
+        if program.kinds[i] == SUM:
+            for n in range(0, length, WIDE):
+                store(series, target + n, combination(terms, i, series, WIDE + n, stride, field))
+        else:
+            forward(series, terms.sources[at] * stride + WIDE, work, work, wide - WIDE, wide, plan, field)
+            forward(series, terms.sources[at + 1] * stride + WIDE, other, other, wide - WIDE, wide, plan, field)
+            for n in range(0, plan.size, WIDE):
+                store(work, n, times(load(work, n), load(other, n), field))
+            back(work, wide - WIDE, wide, work, plan, field)
+            for n in range(0, length, WIDE):
+                store(series, target + n, product(load(work, n), plan.scale, field))
+
+
+@entry
+def _pick(series: Array, rows: Array, factors: Array, length: int, found: Array, field: Field) -> None:
+    for k in range(len(rows)):
+        source, target = rows[k] * series.shape[1] + WIDE, k * found.shape[1]
+        for n in range(0, length, WIDE):
+            store(found, target + n, product(load(series, source + n), factors[k], field))

@@ -1,28 +1,94 @@
-"""Number-theoretic transforms of four series at once, each in a lane of its own.
+"""Number-theoretic transforms of the lower half of 4B or 6B coefficients, with B a power of two.
 
-Block j of a level holds a polynomial modulo z^n - roots[j]^2, and splits into those modulo z^(n/2) -+ roots[j], so
-one table in bit-reversed order serves every length. Offsets count doubles, from the start of a contiguous array.
+The first pass takes a series modulo z^B - c for each fourth or sixth root of unity c. From there block j, a polynomial
+modulo z^n - roots[j]^2, splits into blocks 2j and 2j + 1, modulo z^(n/2) -+ roots[j]. A spectrum is kept in slices of
+WIDE points, a stride apart. Offsets count doubles, from the start of a contiguous array.
+
+Products of two halves never wrap around, so what follows a series' last coefficient need only be reduced, not zero.
 """
 
 from __future__ import annotations
 
-from functools import cache
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..field import invert, root_of_unity
 from .jit import Array, Field, inner, to_doubles
-from .lanes import LANES, load, minus, plus, reduce, spread, store, times
+from .lanes import WIDE, item, load_four, minus, plus, prefetch, reduce, store, times, transpose
 
 
-@cache
-def twiddles(size: int, prime: int) -> tuple[Array, Array]:
-    """Return the roots for transforms of this size, and their inverses."""
-    forward, backward = [1], [1]
-    while len(forward) < size // 2:
-        root = root_of_unity(4 * len(forward), prime)
-        inverse = invert(root, prime)
-        forward += [value * root % prime for value in forward]
-        backward += [value * inverse % prime for value in backward]
-    return to_doubles(forward, prime), to_doubles(backward, prime)
+class Transform(NamedTuple):
+    size: int
+    blocks: int  # after the first pass
+    roots: Array  # the first is the fourth or cube root of unity of the first pass
+    inverses: Array
+    last_roots: Array  # for each slice, the three vectors of roots of the last pass
+    last_inverses: Array
+    scale: float  # 1/size, which the way back leaves out
+
+
+def size_for(length: int) -> int:
+    """Return the least size for multiplying series of this length."""
+    size = max(WIDE, 1 << (2 * length - 1).bit_length())
+    return 3 * size // 4 if size >= 4 * WIDE and 3 * size >= 8 * length else size
+
+
+@lru_cache(maxsize=64)
+def transform_of(size: int, prime: int) -> Transform:
+    blocks = 4 if size % 3 else 6
+    powers, root = [1], root_of_unity(size, prime)
+    while len(powers) < size:
+        powers.append(powers[-1] * root % prime)
+    level = np.array([0, 2, 1, 3] if blocks == 4 else [0, 3, 2, 5, 4, 1]) * (size // blocks) // 2
+    exponents = np.full(size, level[2] * 2)
+    while len(level) < size:
+        exponents[len(level) : 2 * len(level)] = level
+        level = np.stack([level // 2, level // 2 + size // 4], axis=1).ravel()
+    roots, inverses = to_doubles(powers, prime)[[exponents, -exponents]]
+    last = np.arange(size // 4, size // 2).reshape(-1, 4)
+    picks = np.stack([last, 2 * last, 2 * last + 1], axis=1).ravel()
+    scale = float(to_doubles([invert(size, prime)], prime)[0])
+    return Transform(size, blocks, roots, inverses, roots[picks], inverses[picks], scale)
+
+
+@inner
+def _four(data: Array, at: int, step: int) -> Any:
+    return (
+        load_four(data, at),
+        load_four(data, at + step),
+        load_four(data, at + 2 * step),
+        load_four(data, at + 3 * step),
+    )
+
+
+@inner
+def _put(data: Array, at: int, step: int, values: Any) -> None:
+    store(data, at, values[0])
+    store(data, at + step, values[1])
+    store(data, at + 2 * step, values[2])
+    store(data, at + 3 * step, values[3])
+
+
+@inner
+def _split(values: Any, root: Any, left: Any, right: Any, field: Field) -> Any:
+    """Two levels forward. Values below 3p stay so."""
+    a, b, c, d = values
+    a, c, d = reduce(a, field), times(c, root, field), times(d, root, field)
+    a, c = plus(a, c), minus(a, c)
+    b, d = times(plus(b, d), left, field), times(minus(b, d), right, field)
+    return plus(a, b), minus(a, b), plus(c, d), minus(c, d)
+
+
+@inner
+def _merge(values: Any, root: Any, left: Any, right: Any, field: Field) -> Any:
+    """Two levels back. Values below p stay so."""
+    a, b, c, d = values
+    a, b = plus(a, b), times(minus(a, b), left, field)
+    c, d = plus(c, d), times(minus(c, d), right, field)
+    low, high = reduce(plus(a, c), field), reduce(plus(b, d), field)
+    return low, high, times(minus(a, c), root, field), times(minus(b, d), root, field)
 
 
 @inner
@@ -31,61 +97,101 @@ def _has_odd_depth(size: int) -> bool:
 
 
 @inner
-def transform(data: Array, at: int, size: int, roots: Array, field: Field) -> None:
-    """Transform in place a series of size/2 reduced coefficients that fills both halves. Results are below 2.2p."""
-    blocks, width = 2, size // 2 * LANES
-    if _has_odd_depth(size // 2):
-        width //= 2
-        for block in range(2):
-            root, first = spread(roots[block]), at + 2 * block * width
-            for i in range(first, first + width, LANES):
-                a, b = load(data, i), times(load(data, i + width), root, field)
-                store(data, i, plus(a, b))
-                store(data, i + width, minus(a, b))
-        blocks = 4
-    while width > LANES:
-        width //= 4
+def forward(
+    series: Array, at: int, work: Array, out: Array, to: int, stride: int, plan: Transform, field: Field
+) -> None:
+    """Store the reduced spectrum of coefficients below 0.6p. They may be at the start of `work`."""
+    blocks, roots, step = plan.blocks, plan.roots, plan.size // plan.blocks
+    _first_pass(series, at, work, plan, field)
+    if _has_odd_depth(step):
+        step //= 2
         for block in range(blocks):
-            root, left, right = spread(roots[block]), spread(roots[2 * block]), spread(roots[2 * block + 1])
-            i = at + 4 * block * width
-            end = i + width
+            root = roots[blocks + block]
+            for i in range(2 * block * step, (2 * block + 1) * step, 4):
+                a, b = reduce(load_four(work, i), field), times(load_four(work, i + step), root, field)
+                store(work, i, plus(a, b))
+                store(work, i + step, minus(a, b))
+        blocks *= 2
+    while step > 4:
+        step, i = step // 4, 0
+        for j in range(blocks, 2 * blocks):
+            root, left, right, end = item(roots, j), item(roots, 2 * j), item(roots, 2 * j + 1), i + step
             while i < end:
-                a, b = reduce(load(data, i), field), load(data, i + width)
-                c, d = times(load(data, i + 2 * width), root, field), times(load(data, i + 3 * width), root, field)
-                a, c = plus(a, c), minus(a, c)
-                b, d = times(plus(b, d), left, field), times(minus(b, d), right, field)
-                store(data, i, plus(a, b))
-                store(data, i + width, minus(a, b))
-                store(data, i + 2 * width, plus(c, d))
-                store(data, i + 3 * width, minus(c, d))
-                i += LANES
+                _put(work, i, step, _split(_four(work, i, step), root, left, right, field))
+                i += 4
+            i += 3 * step
         blocks *= 4
+    four = np.int64(4)
+    for n in range(plan.size // WIDE):
+        root, left, right = (
+            load_four(plan.last_roots, 12 * n),
+            load_four(plan.last_roots, 12 * n + 4),
+            load_four(plan.last_roots, 12 * n + 8),
+        )
+        a, b, c, d = _split(transpose(*_four(work, n * WIDE, four)), root, left, right, field)
+        _put(out, to + n * stride, four, (reduce(a, field), reduce(b, field), reduce(c, field), reduce(d, field)))
 
 
 @inner
-def transform_back(data: Array, at: int, size: int, roots: Array, field: Field) -> None:
-    """Undo a transform of values below p, so that the two halves add up to `size` times the lower coefficients."""
-    blocks, width = size // 4, LANES
-    while blocks >= 2:
-        for block in range(blocks):
-            root, left, right = spread(roots[block]), spread(roots[2 * block]), spread(roots[2 * block + 1])
-            i = at + 4 * block * width
-            end = i + width
+def _first_pass(series: Array, at: int, work: Array, plan: Transform, field: Field) -> None:
+    step, unit = plan.size // plan.blocks, plan.roots[0]
+    for i in range(0, step, 4):
+        a, b = load_four(series, at + i), load_four(series, at + i + step)
+        turned = times(b, unit, field)
+        if plan.blocks == 4:
+            _put(work, i, step, (plus(a, b), minus(a, b), plus(a, turned), minus(a, turned)))
+        else:
+            c = load_four(series, at + i + 2 * step)
+            other = times(c, unit, field)
+            first, second, third, odd = plus(a, c), minus(minus(a, c), other), plus(a, other), plus(b, turned)
+            _put(work, i, step, (plus(first, b), minus(first, b), plus(second, turned), minus(second, turned)))
+            store(work, i + 4 * step, minus(third, odd))
+            store(work, i + 5 * step, plus(third, odd))
+
+
+@inner
+def back(spectrum: Array, at: int, stride: int, work: Array, plan: Transform, field: Field) -> None:
+    """Leave in `work` the size times the lower coefficients, reduced. The spectrum is below p, and may be `work`."""
+    blocks, roots, step, four = plan.size // 4, plan.inverses, np.int64(4), np.int64(4)
+    for n in range(plan.size // WIDE):
+        prefetch(spectrum, at + (n + 12) * stride)
+        prefetch(spectrum, at + (n + 12) * stride + 8)
+        root, left, right = (
+            load_four(plan.last_inverses, 12 * n),
+            load_four(plan.last_inverses, 12 * n + 4),
+            load_four(plan.last_inverses, 12 * n + 8),
+        )
+        _put(work, n * WIDE, four, transpose(*_merge(_four(spectrum, at + n * stride, four), root, left, right, field)))
+    while blocks >= 4 * plan.blocks:
+        blocks, i = blocks // 4, 0
+        for j in range(blocks, 2 * blocks):
+            root, left, right, end = item(roots, j), item(roots, 2 * j), item(roots, 2 * j + 1), i + step
             while i < end:
-                a, b = load(data, i), load(data, i + width)
-                c, d = load(data, i + 2 * width), load(data, i + 3 * width)
-                a, b = plus(a, b), times(minus(a, b), left, field)
-                c, d = plus(c, d), times(minus(c, d), right, field)
-                store(data, i, reduce(plus(a, c), field))
-                store(data, i + width, reduce(plus(b, d), field))
-                store(data, i + 2 * width, times(minus(a, c), root, field))
-                store(data, i + 3 * width, times(minus(b, d), root, field))
-                i += LANES
-        blocks, width = blocks // 4, width * 4
-    if _has_odd_depth(size // 2):
-        for block in range(2):
-            root, first = spread(roots[block]), at + 2 * block * width
-            for i in range(first, first + width, LANES):
-                a, b = load(data, i), load(data, i + width)
-                store(data, i, plus(a, b))
-                store(data, i + width, times(minus(a, b), root, field))
+                _put(work, i, step, _merge(_four(work, i, step), root, left, right, field))
+                i += 4
+            i += 3 * step
+        step *= 4
+    for block in range(plan.blocks if blocks > plan.blocks else 0):
+        root = roots[plan.blocks + block]
+        for i in range(2 * block * step, (2 * block + 1) * step, 4):
+            a, b = load_four(work, i), load_four(work, i + step)
+            store(work, i, reduce(plus(a, b), field))
+            store(work, i + step, times(minus(a, b), root, field))
+    _last_pass(work, plan, field)
+
+
+@inner
+def _last_pass(work: Array, plan: Transform, field: Field) -> None:
+    step, unit = plan.size // plan.blocks, plan.roots[0]
+    for i in range(0, step, 4):
+        a, b, c, d = _four(work, i, step)
+        a, b, c, d = plus(a, b), minus(a, b), plus(c, d), minus(c, d)
+        if plan.blocks == 4:
+            store(work, i, reduce(plus(a, c), field))
+            store(work, i + step, reduce(minus(b, times(d, unit, field)), field))
+        else:
+            e, f = load_four(work, i + 4 * step), load_four(work, i + 5 * step)
+            e, f = plus(e, f), minus(e, f)
+            store(work, i, reduce(plus(plus(a, c), e), field))
+            store(work, i + step, reduce(plus(minus(b, d), times(minus(f, d), unit, field)), field))
+            store(work, i + 2 * step, reduce(plus(minus(a, e), times(minus(c, e), unit, field)), field))

@@ -9,10 +9,11 @@ from __future__ import annotations
 import numpy as np
 
 from ..compiled.jit import entry, field_of
-from ..compiled.lanes import LANES, load, minus, reduce, spread, store, times
+from ..compiled.lanes import load_four, minus, reduce, store, times
 from ..work import Work
 from .store import Array, Macaulay
 
+LANES = 4
 _BLOCK = 2 * LANES
 _SECONDS_PER_ENTRY = 4e-9
 
@@ -74,11 +75,11 @@ def _sweep(
         else:
             row, factors, place = reducers[step - mixed], dense, (step - mixed) * _BLOCK
         if row >= 0:
-            low, high = load(factors, place), load(factors, place + LANES)
+            low, high = load_four(factors, place), load_four(factors, place + LANES)
             for index in range(bounds[row], bounds[row + 1]):
-                value, at = spread(values[index]), columns[index] * _BLOCK
-                store(dense, at, reduce(minus(load(dense, at), times(value, low, field)), field))
-                store(dense, at + LANES, reduce(minus(load(dense, at + LANES), times(value, high, field)), field))
+                value, at = values[index], columns[index] * _BLOCK
+                store(dense, at, reduce(minus(load_four(dense, at), times(value, low, field)), field))
+                store(dense, at + LANES, reduce(minus(load_four(dense, at + LANES), times(value, high, field)), field))
 
 
 @entry
@@ -86,10 +87,10 @@ def _clear(found: Array, leads: Array, rank: int, prime: float) -> int:
     """Reduce row `rank` by those before it, and return its first column that is not zero, or -1."""
     field, width = field_of(prime), found.shape[1]
     for row in range(rank):
-        factor = spread(found[rank, leads[row]])
+        factor = found[rank, leads[row]]
         for at in range(leads[row] // LANES * LANES, width, LANES):
-            product = times(load(found, row * width + at), factor, field)
-            store(found, rank * width + at, reduce(minus(load(found, rank * width + at), product), field))
+            product = times(load_four(found, row * width + at), factor, field)
+            store(found, rank * width + at, reduce(minus(load_four(found, rank * width + at), product), field))
     for column in range(width):
         if found[rank, column] != 0:
             return column
@@ -101,10 +102,10 @@ def _add_pivot(found: Array, rank: int, lead: int, scale: float, prime: float) -
     """Scale row `rank`, and clear its leading column in the rows before it."""
     field, width, begin = field_of(prime), found.shape[1], lead // LANES * LANES
     for at in range(rank * width + begin, (rank + 1) * width, LANES):
-        store(found, at, reduce(times(load(found, at), spread(scale), field), field))
+        store(found, at, reduce(times(load_four(found, at), scale, field), field))
     for row in range(rank):
         if found[row, lead] != 0:
-            factor = spread(found[row, lead])
+            factor = found[row, lead]
             for at in range(begin, width, LANES):
-                product = times(load(found, rank * width + at), factor, field)
-                store(found, row * width + at, reduce(minus(load(found, row * width + at), product), field))
+                product = times(load_four(found, rank * width + at), factor, field)
+                store(found, row * width + at, reduce(minus(load_four(found, row * width + at), product), field))

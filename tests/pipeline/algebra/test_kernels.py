@@ -12,8 +12,10 @@ import odescope
 from odescope.models import Settings
 from odescope.pipeline.algebra import compiled, short
 from odescope.pipeline.algebra.calculus import Derivation, Differentiator
+from odescope.pipeline.algebra.compiled.network import FluxNetwork
 from odescope.pipeline.algebra.echelon import SparseEchelon
 from odescope.pipeline.algebra.field import PRIMES, residue
+from odescope.pipeline.algebra.jacobian import Jacobian
 from odescope.pipeline.algebra.kernels import Chooser
 from odescope.pipeline.algebra.series import Problem
 from odescope.pipeline.algebra.tape import ONE, Tape
@@ -38,11 +40,23 @@ def random_system(seed, size=6):
         factors.append(random.choice([ONE, ONE, tape.inverse(shifted), tape.exp(shifted), tape.log(shifted)]))
         return tape.product(factors), random.choice([1, -1, 3, Fraction(-2, 7)])
 
-    rates = {state: tape.sum(term() for _ in range(3)) for state in states}
+    def reaction(n):
+        own = [tape.variable((n, k)) for k in range([3, 11, 0, 1][n % 4])]
+        parameters.extend(own)
+        return tape.times(term()[0], tape.add(ONE, *(tape.times(x, random.choice(states)) for x in own)))
+
+    def rate():
+        flows = [(node, random.choice([1, -1, 2])) for node in random.sample(reactions, 2)]
+        return tape.sum([term(), (tape.times(tape.sum(flows), random.choice([ONE, tape.inverse(parameters[0])])), 1)])
+
+    reactions = [reaction(n) for n in range(size // 2 + 1)]
+    rates = {state: rate() for state in states}
     problem = Problem(start=Unrelated(tape, PRIMES[seed % len(PRIMES)], random), rates=rates, signals={})
     gradient = Differentiator(tape, {*states, *parameters})
     outputs = [tape.sum([term(), (state, 1)]) for state in states[:2]]
-    return problem, {x: gradient(rate) for x, rate in rates.items()}, dict(enumerate(map(gradient, outputs))), outputs
+    outputs[1] = tape.add(outputs[1], reactions[0])
+    matrix = Jacobian({x: gradient(rate) for x, rate in rates.items()}, rates, gradient)
+    return problem, matrix, dict(enumerate(map(gradient, outputs))), outputs
 
 
 def all_rows(kernel, problem, matrix, first, length):
@@ -83,6 +97,15 @@ def test_rows_are_the_gradients_of_the_lie_derivatives(kernel, seed):
 @pytest.mark.parametrize(("seed", "length"), list(enumerate([1, 2, 8, 9, 10, 17, 33, 34, 70, 131, 260])))
 def test_kernels_agree(seed, length):
     problem, matrix, first, _ = random_system(seed, size=5 if length > 100 else 9)
+    assert all_rows(compiled, problem, matrix, first, length) == all_rows(short, problem, matrix, first, length)
+
+
+@pytest.mark.parametrize(("seed", "length"), list(enumerate([2, 9, 10, 17, 24, 40, 75])))
+def test_columns_that_wait_for_a_batch_are_the_same(seed, length, monkeypatch):
+    monkeypatch.setattr(compiled.long, "_COLLECTING_LENGTH", 0)
+    monkeypatch.setattr(compiled.network, "_LEAST_COLUMNS", 1)
+    problem, matrix, first, _ = random_system(seed, size=9)
+    assert FluxNetwork(matrix, first.values(), problem.start, True).tasks
     assert all_rows(compiled, problem, matrix, first, length) == all_rows(short, problem, matrix, first, length)
 
 
