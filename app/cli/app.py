@@ -12,6 +12,7 @@ import click
 
 from ... import __version__
 from .messages import BAD_INPUT, INTERRUPTED, set_up_streams, tell
+from .startup import import_sympy
 
 _COMMANDS = {  # each in the module of its name, which loads SymPy and so is not imported for the list
     "analyze": "Say which parameters, states and unknown inputs can be determined.",
@@ -37,6 +38,7 @@ class _Commands(click.Group):
         name = "analyze" if cmd_name == "analyse" else cmd_name
         if name not in _COMMANDS:
             return None
+        import_sympy()
         from ...models.arguments import on_command_line
 
         on_command_line.set(True)
