@@ -10,7 +10,7 @@ from ..models import Model, ModelError, ModelWarning, UsageError
 from ..models.arguments import option
 from ..models.errors import suggest
 from .formats import format_of
-from .source import read_bytes
+from .source import read_bytes, with_encodings_told
 
 
 def read(path: str | os.PathLike[str], select: str | None = None) -> Model:
@@ -43,7 +43,7 @@ def read_all(path: str | os.PathLike[str]) -> dict[str, Model]:
     path = Path(path)
     data = read_bytes(path)
     try:
-        return format_of(path, data).read(path, data)
+        return with_encodings_told(path, lambda: format_of(path, data).read(path, data))
     except ModelError as error:
         from .foreign import name_foreign
 

@@ -9,7 +9,9 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 
-from ..models import ModelError, limits
+from ..models import Model, ModelError, limits
+from ..models.edit import with_notes
+from ..models.reasons import Doubt
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,6 +21,7 @@ _MARKS = (
 )
 _STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
 _watchers: ContextVar[tuple[Callable[[Path], None], ...]] = ContextVar("watchers", default=())
+_legacy: ContextVar[dict[Path, str] | None] = ContextVar("legacy", default=None)  # the texts that were not UTF-8
 
 
 @contextmanager
@@ -50,14 +53,46 @@ def read_bytes(path: Path) -> bytes:
 
 def decode(data: bytes, path: Path) -> str:
     """Return text with plain newlines, from UTF-8, UTF-16 or UTF-32. Bytes that are not UTF-8 are Windows-1252."""
+    legacy = {} if (noted := _legacy.get()) is None else noted
+    legacy.pop(path, None)  # an XML file comes again once its declared encoding is applied
     try:
-        text = data.decode(_wide_encoding(data) or "utf-8")
+        text, is_legacy = data.decode(_wide_encoding(data) or "utf-8"), False
     except UnicodeDecodeError:
-        text = _decode_legacy(data)
+        text, is_legacy = _decode_legacy(data), True
     # A few control characters are left by pasting from a PDF; each reader decides what they may be part of.
     if "\x00" in text or len(re.findall(r"[\x01-\x08\x0e-\x19]", text)) > max(3, len(text) // 100):
         raise ModelError("the file is binary or cut short, not text", "Save the model as plain text", path)
-    return text.removeprefix("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.removeprefix("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    if is_legacy:
+        legacy[path] = text
+    return text
+
+
+def with_encodings_told(path: Path, read: Callable[[], dict[str, Model]]) -> dict[str, Model]:
+    """Return the models that `read` finds, with a note on each file of theirs whose encoding had to be guessed."""
+    legacy: dict[Path, str] = {}
+    token = _legacy.set(legacy)
+    try:
+        models = read()
+    except ModelError as error:
+        if Path(error.path or path) in legacy and not error.cause.isascii():
+            error.cause += ", in a file that is not UTF-8 and was read as Windows-1252"
+            error.remedy = f"Save it as UTF-8. If that is what was typed: {error.remedy[:1].lower()}{error.remedy[1:]}"
+        raise
+    finally:
+        _legacy.reset(token)
+    notes = [_encoding_note(text, None if file == path else file.name) for file, text in legacy.items()]
+    return {name: with_notes(model, *notes) for name, model in models.items()}
+
+
+def _encoding_note(text: str, other_file: str | None) -> str:
+    """It is a warning unless only comments are affected."""
+    told = f"{other_file or 'The file'} is not UTF-8, and was read as Windows-1252"
+    for number, line in enumerate(text.split("\n"), 1):
+        if word := re.search(r"[^\x00-\x7f]{1,20}", re.split("[#%]", line, maxsplit=1)[0]):
+            remedy = "if that is not what was typed, save it as UTF-8"
+            return Doubt.of(f"{told}, which gives '{word[0]}'; {remedy}.", None if other_file else number)
+    return f"{told}."
 
 
 def read_text(path: Path) -> str:

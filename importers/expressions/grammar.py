@@ -203,9 +203,19 @@ class Parser:
             return UnsupportedError(f"{shown(name)} has a delay", "Replace the delay by a chain of states")
         if name in self._varying and (tokens.peek(1), tokens.peek(2)) == ("0", ")"):
             return ModelError(f"{name}(0) can only stand in a start", f"Use a parameter, and set {name}(0) to it")
-        remedy = f"Write {name}*(...) for a product"
+        if tokens.is_equation_number():
+            error = tokens.equation_number()
+            if name in self._varying and name.isalpha() and tokens.peek(1).isdigit():
+                error.remedy += f"; for an index, write {name}{tokens.peek(1)}"
+            return error
+        if tokens.peek(1).isdigit() and tokens.peek(2) == ")":
+            remedy = f"Write {name}{tokens.peek(1)} for an index, or {name}*{tokens.peek(1)} for a product"
+            return ModelError(f"{shown(name)} is not a function", remedy)
+        cuts = () if name in self._varying else (cut for cut in range(1, 9) if name[cut:] in self._varying)
+        product = next((f"{name[:cut]}*{name[cut:]}*(...) or " for cut in cuts), "")
+        remedy = f"Write {product}{name}*(...) for a product"
         if name not in self._varying:
-            remedy += ", or write out the function's formula"
+            remedy += ", or define the function"
             remedy = remedy if len(name) < 3 else suggest(name, [*FUNCTIONS, *self._functions], remedy)
         return ModelError(f"{shown(name)} is not a function", remedy)
 

@@ -14,7 +14,7 @@ ADJACENT = "\u2063"  # put between the factors of a product without a sign, such
 SUPERSCRIPT_LETTERS = "ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻᵝᵞᵟᶿ"
 NUMBER = r"(?:[0-9]+(?:\.(?!\.\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _UP_TO_QUOTE = rf'{QUOTED}|".*'  # an unclosed quote takes the rest, so that nothing is scanned twice
-_NAME = r"[^\W\d][\w\u0300-\u036f]*"
+_NAME = r"[^\W\d](?:[\w\u0300-\u036f]+|₋(?=[₀-₉]))*+"
 _ARROW = "<--?>|<=>|--?>|=>"
 _TOKEN = re.compile(rf"{_NAME}|{NUMBER}|{_ARROW}|\*\*|//|&&|\|\||[<>=!:]=|\.\.\.|\.[*/^]|{_UP_TO_QUOTE}|#.*|\S")
 _ELEMENTWISE = {".*": "*", "./": "/", ".^": "^"}
@@ -23,7 +23,7 @@ _TYPOGRAPHY = str.maketrans(
         **dict.fromkeys("−–—‐‑‒﹣", "-"),
         **dict.fromkeys("×·⋅∗∙•", "*"),
         **dict.fromkeys("÷⁄∕", "/"),
-        **dict.fromkeys("′’‘´ʹʼ", "'"),
+        **dict.fromkeys("′’‘´ʹʼ˙", "'"),
         **dict.fromkeys("\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\u2061\ufeff", ""),
         **dict.fromkeys("→⟶⇒", "->"),
         **dict.fromkeys("↔⟷⇌⇄⇔", "<->"),
@@ -60,6 +60,7 @@ def plain(line: str) -> str:
 
 def _untypeset(text: str) -> str:
     text = _SUPERSCRIPT.sub(lambda match: match[0] and f"^({unicodedata.normalize('NFKC', match[0])})", text)
+    text = re.sub(r"^(\s*)˙ ?(\w+)", r"\1\2'", text)  # Newton's dot comes before its letter in some PDF files
     text = _STYLED.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text)
     return unicodedata.normalize("NFC", text).translate(_TYPOGRAPHY)
 
@@ -118,6 +119,17 @@ class Tokens:
                 raise self._grouped_digits(",")
             raise self.error(f"{shown(f'{whole},{fraction}')} has a decimal comma", f"Write {whole}.{fraction}")
 
+    def is_equation_number(self, leading: bool = False) -> bool:
+        """Whether (1), (2a) or (3.1) comes next, and ends the equation or begins a line."""
+        ahead = " ".join(self.items[self.position :][:6])
+        return bool(re.match(r"\( (?:\d[\d.]*(?: [a-z])?|[AS]\d+) \) " + (r"(?![-+*/^=])" if leading else "$"), ahead))
+
+    def equation_number(self) -> ModelError:
+        written = "".join(self.items[self.position : self.items.index(")", self.position) + 1])
+        return self.error(
+            f"{written} looks like an equation number", "Remove it, or put a # before it at the line's end"
+        )
+
     def _grouped_digits(self, separator: str) -> ModelError:
         """Return the error for 1,000 or 1 000, whose first group was the last token."""
         ahead = separator.join(token for token in self.items[self.position - 1 :][:12] if token != separator)
@@ -133,6 +145,8 @@ class Tokens:
         before, token = self.peek(-1), self.peek()
         if token == END:
             return self.error(f"{wanted} is missing at the end", "Complete the line")
+        if self.is_equation_number():
+            return self.equation_number()
         if _ends_value(before) and (is_name(token) or is_number(token) or token == "(") and wanted != "'='":
             if re.fullmatch(r"[1-9]\d{0,2} \d{3}(\.\d*)?", f"{before} {token}"):
                 return self._grouped_digits(" ")
@@ -175,5 +189,7 @@ _HINTS = {
     "√": "Write sqrt(x)",
     **dict.fromkeys(("|", "||"), "Write abs(x), or or(a, b)"),
     **dict.fromkeys(("&", "&&"), "Write and(a, b)"),
-    **dict.fromkeys("[]{}", "Group with round brackets, and write indexed names as x1, x2"),
+    **dict.fromkeys("[]{}", "Group with round brackets, and write x[1] as x1 and a concentration [A] as A"),
+    **dict.fromkeys("∫∑", "Write a sum out, and give an integral a state of its own"),
+    **dict.fromkeys(("->", "<->"), "Write a reaction on a line of its own, as in A -> B; k*A"),
 }

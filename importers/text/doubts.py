@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 import sympy
 from sympy import Symbol
@@ -18,6 +19,7 @@ from .twins import is_coefficient, look_alikes, misspellings
 
 _MOST = 20  # warnings on one model
 _RATE = re.compile(r"d_?(\w+?)(?:_?dt)?|(\w+?)_?(?:dot|prime)|dot_?(\w+)|[Δδ](\w+)")
+_PLAIN_RATE = re.compile(r"d(?:[A-Z]\w*|[xyz]\d*|\w+dt)|\w+dot")
 _START = re.compile(r"(\w+?)(?:_?[0₀]|_?ini(?:t|tial)?)|init(?:ial)?_?(\w+)")
 _NEXT = re.compile(r"(\w+?)_?(?:next|new)")
 
@@ -28,8 +30,18 @@ def doubts(guesses: Guesses) -> list[Doubt]:
     if guesses.parameters:
         checks += [look_alikes, _special_names]
     if not guesses.is_explicit and not guesses.is_script:
-        checks += [glued_products, misspellings, _inputs, _missing_states, _pi, _numbers, _spare_lines, _descriptions]
-    found = dict.fromkeys(doubt for check in checks for doubt in check(guesses))
+        checks += [
+            glued_products,
+            misspellings,
+            _inputs,
+            _missing_states,
+            _pi,
+            _numbers,
+            _spare_lines,
+            _lowered,
+            _descriptions,
+        ]
+    found = dict.fromkeys(doubt for check in checks for doubt in islice(check(guesses), _MOST))
     return sorted(found, key=lambda doubt: doubt.line or 0)[:_MOST]
 
 
@@ -45,7 +57,7 @@ def _special_names(guesses: Guesses) -> Iterator[Doubt]:
         remedy = "in place of a derivative, write out the rate"
         yield guesses.doubt(rate, f"{rate} and dt are taken as unknown parameters; {remedy}")
     for word in (word for word in ("parameters", "known", "inputs", "outputs") if word in model.outputs):
-        yield guesses.doubt(word, f"{word} is taken as an output; to declare names, write {word}: ...")
+        yield doubt_at(guesses.line(word), f"{word} is taken as an output; to declare names, write {word}: ...")
     for name in (name for name in guessed if model.outputs.get(name, Symbol(name)) != Symbol(name)):
         remedy = "to use the output, define it on a line of its own"
         yield guesses.doubt(name, f"{name} is taken as an unknown parameter; {remedy}")
@@ -77,12 +89,24 @@ def _missing_states(guesses: Guesses) -> Iterator[Doubt]:
             yield guesses.doubt(name, f"{name} is taken as an unknown parameter; for a power, write {state}^{exponent}")
 
 
+def _lowered(guesses: Guesses) -> Iterator[Doubt]:
+    """A PDF file gives k₋₁ as k-1, and 10⁻³ as 10-3."""
+    for statement in guesses.statements:
+        items = statement.items
+        for index in (index for index, item in enumerate(items[1:-1], 1) if item == "-" and items[index + 1].isdigit()):
+            before, digits, line = items[index - 1], items[index + 1], statement.lines[index]
+            if before in guesses.parameters and before + digits in guesses.names.kinds:
+                yield doubt_at(line, f"{before}-{digits} is taken as a difference; for a name, write {before}_{digits}")
+            elif before == "10" and items[index - 2] == "*" and items[index - 3][0].isdigit():
+                yield doubt_at(line, f"10-{digits} is taken as a difference; for a power, write 10^-{digits}")
+
+
 def _pi(guesses: Guesses) -> Iterator[Doubt]:
     """In epidemics pi is a rate of recruitment. The number comes with angles, roots and powers."""
-    for state, rate in guesses.model.rates.items() if guesses.names.guessing else ():
+    for rate in guesses.model.rates.values() if guesses.names.guessing else ():
         for factors in map(sympy.Mul.make_args, sympy.Add.make_args(rate)):
             if sympy.pi in factors and all(x.is_Symbol or x in (sympy.pi, -1) for x in factors):
-                yield guesses.doubt(state, "pi is taken as the number π; for a parameter, rename or declare it")
+                yield doubt_at(guesses.line("pi"), "pi is taken as the number π; for a parameter, rename or declare it")
                 return
 
 
@@ -100,11 +124,12 @@ def _spare_lines(guesses: Guesses) -> Iterator[Doubt]:
     model = guesses.model
     used = set(names_in(*(formula for _, formula in model.expressions())))
     dynamic = names_behind([*model.rates.values(), *model.starts.values()], model.definitions)
-    conventional = [name for name in model.outputs if re.fullmatch(r"y_?[\d₀-₉]*", name)]
-    for name in (*model.outputs, *(name for name in model.definitions if name not in used)):
-        taken = f"{name} is taken as an output" if name in model.outputs else f"{name} is defined but never used"
+    conventional = dict.fromkeys(name for name in model.outputs if re.fullmatch(r"y_?[\d₀-₉]*", name))
+    first = list(conventional)[:8]
+    for name in dict.fromkeys([*model.outputs, *(name for name in model.definitions if name not in used)]):
+        taken = f"{name} is taken as {'an output' if name in model.outputs else 'a definition that nothing uses'}"
         if remedy := _meant_otherwise(guesses, name):
-            yield guesses.doubt(name, f"{taken}{remedy}")
+            yield doubt_at(guesses.line(name), f"{taken}{remedy}")
         elif name not in guesses.outputs or not model.rates:
             continue
         elif not guesses.varies(formula := model.outputs[name]):
@@ -113,7 +138,7 @@ def _spare_lines(guesses: Guesses) -> Iterator[Doubt]:
                 remedy = f"list what is measured after 'outputs:', and to ask about {name}, add 'functions: {name}'"
                 yield guesses.doubt(name, f"{taken}, so as measured, though it holds no state; {remedy}")
         elif conventional and name[0] not in "yY":
-            remedy = f"if only {listed(conventional)} can be measured, add 'outputs: {', '.join(conventional[:8])}'"
+            remedy = f"to measure less, list the outputs, as in 'outputs: {', '.join(first)}'"
             yield guesses.doubt(name, f"{taken}, since nothing uses it; {remedy}")
 
 
@@ -126,9 +151,11 @@ def _meant_otherwise(guesses: Guesses, name: str) -> str | None:
     if formula == Symbol(name):
         return None
     if (state := stem(_RATE)) in guesses.parameters:
-        return f" and {state} as a parameter; for a state, write {state}' = ..."
+        return f", and {state} as a parameter; for a state, write {state}' = ..."
+    if name in guesses.outputs and state not in guesses.names.kinds and _PLAIN_RATE.fullmatch(name):
+        return f"; for a state, write {state}' = ..."
     if (state := stem(_NEXT)) in guesses.parameters:
-        return f" and {state} as a parameter; difference equations are not supported"
+        return f", and {state} as a parameter; difference equations are not supported"
     if (state := stem(_START)) in model.rates and state not in model.starts and not guesses.varies(formula):
         return f", and it is constant; for an initial value, write {state}(0) = {to_text(formula)}"
     return None
@@ -139,7 +166,7 @@ def _rate_laws(guesses: Guesses) -> Iterator[Doubt]:
         consumed = [name for name in reaction.reactants if name in guesses.model.rates]
         if consumed and not guesses.varies(law):
             action = sympy.Mul(law, *(Symbol(name) ** count for name, count in reaction.reactants.items()))
-            cause = f"the reaction's rate is the constant {to_text(law)}, whatever is left of {listed(consumed)}"
+            cause = f"The reaction's rate is the constant {to_text(law)}, whatever is left of {listed(consumed)}"
             yield doubt_at(reaction.line, f"{cause}; for mass action, write {to_text(action)}")
 
 

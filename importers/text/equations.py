@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from ...models import ModelError
-from ..expressions import Tokens, is_name, is_number, shown
-from .statements import KEYWORDS, Statement, separated
+from ..expressions import Tokens, is_name, is_number
+from .refusals import discrete_time, not_an_equation
+from .statements import Statement, separated
 
 
 class Defines(Enum):
@@ -36,12 +36,20 @@ def equations(statements: Iterable[Statement], time: str) -> Iterator[Equation]:
         defines, name = (Defines.FUNCTION, arguments[0]) if arguments else _left_side(tokens, time)
         of_time = tokens.peek(-1) == ")"
         if not _equals(tokens):
-            raise _not_an_equation(tokens, name)
+            raise not_an_equation(tokens)
+        if defines in (Defines.VALUE, Defines.FUNCTION) and _steps_back(tokens):
+            raise discrete_time(line)
         yield Equation(defines, name, line, tokens, arguments[1:], of_time)
 
 
 def _equals(tokens: Tokens) -> bool:
     return tokens.accept("=") or tokens.accept(":=") or tokens.accept("<", "-")
+
+
+def _steps_back(tokens: Tokens) -> bool:
+    """Whether x(n) is given by x(n - 1)."""
+    earlier, items = [*tokens.items[:3], "-", "1", ")"], tokens.items
+    return items[1] == "(" and any(items[i : i + 6] == earlier for i in range(4, len(items)) if items[i] == items[0])
 
 
 def _arguments(tokens: Tokens, time: str) -> tuple[str, ...]:
@@ -64,11 +72,12 @@ def _arguments(tokens: Tokens, time: str) -> tuple[str, ...]:
 def _left_side(tokens: Tokens, time: str) -> tuple[Defines, str]:
     if name := _differentiated(tokens, time):
         return Defines.RATE, name
-    written, name = tokens.peek(), tokens.name()
+    if not is_name(written := tokens.peek()):
+        raise not_an_equation(tokens)
+    name = tokens.name()
     if tokens.peek() == "(" and is_number(tokens.peek(1)) and tokens.peek(2) == ")":
         if float(tokens.peek(1)) != 0:
-            remedy = f"Write {name}(0) for the value at the start; for a start at another time, add 'start time: ...'"
-            raise tokens.error(f"{shown(name)} is given at a time other than 0", remedy)
+            raise not_an_equation(tokens)
         tokens.position += 3
         return Defines.START, name
     of_time(tokens, time)
@@ -99,7 +108,7 @@ def _differentiated(tokens: Tokens, time: str) -> str | None:
     if operator in ("d", "∂", "diff") and is_name(tokens.peek(tokens.peek() == "(")) and not of_time(tokens, time):
         name = _operand(tokens, time)
         if operator != "diff" and not _by_time(tokens, time):
-            raise tokens.unexpected(f"'/d{time}'")
+            raise not_an_equation(tokens)
         return name
     tokens.position = start
     return None
@@ -122,17 +131,3 @@ def _operand(tokens: Tokens, time: str) -> str:
         _ = tokens.accept(",", time) or tokens.accept(",", "t")
         tokens.expect(")")
     return name
-
-
-def _not_an_equation(tokens: Tokens, name: str) -> ModelError:
-    if tokens.peek() == "'" or (name == "d" and (tokens.accept("^", "(", "2", ")") or tokens.accept("^", "2"))):
-        return tokens.error("the equation is not of first order", "Add a state for the derivative: x' = v, v' = ...")
-    if name.lower() in KEYWORDS and "=" not in tokens.items:
-        return tokens.error(f"a colon is missing after {shown(name)}", f"Write {name}: ...")
-    if tokens.peek() == "/" and name[0] == "d" and tokens.peek(1)[:1] == "d" and (time := tokens.peek(1)[1:]):
-        return tokens.error(f"the derivative is by {shown(time)}, not by time", f"Add the line 'time: {time}'")
-    if "=" in tokens.items:
-        remedy = "Write x' = ... or dx/dt = ... for a state, x(0) = ... for a start, name = ... for a definition"
-        return tokens.error("the left side of the equation is not understood", remedy)
-    remedy = "Write an equation such as x' = -k*x or a declaration such as inputs: u, and begin a comment with #"
-    return tokens.error(f"the line that begins with {shown(name)} is not an equation", remedy)

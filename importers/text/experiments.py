@@ -110,7 +110,7 @@ class ExperimentReader:
             raise ModelError("an experiment cannot have equations of its own", remedy, line=equation.line)
         elif names.kinds.get(name) not in (*CONSTANT_KINDS, *_INPUTS) and not names.guess(name):
             remedy = {
-                NameKind.STATE: f"Write {name}(0) = ... for its start",
+                NameKind.STATE: f"Write {name}(0) = ... for its initial condition",
                 NameKind.DEFINITION: f"Declare it under known or inputs; to measure it, write outputs: {name} = ...",
             }.get(names.kinds.get(name, NameKind.OUTPUT), f"To measure it, write outputs: {name} = ...")
             names.check(name, (*CONSTANT_KINDS, NameKind.INPUT), equation.line, remedy)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from sympy import Add, Expr, Mul
@@ -25,7 +25,8 @@ class Summand:
     owner: str
     is_outermost: bool
     is_negative: bool
-    factors: frozenset[str]  # the names that are its factors, to whatever power
+    factors: frozenset[str]  # the names that are factors of its numerator or denominator
+    multipliers: frozenset[str]  # those of the numerator
     above: frozenset[str]  # all the names outside its denominator
     whole: Expr  # the sum
 
@@ -35,11 +36,13 @@ class Guesses:
     model: Model
     names: NameTable
     statements: Sequence[Statement]
-    outputs: Sequence[str]  # the definitions that became outputs since nothing uses them
+    outputs: Collection[str]  # the definitions that became outputs since nothing uses them
     laws: Sequence[tuple[Reaction, Expr]]
     unused_functions: Collection[str]
     is_explicit: bool  # the text lists its parameters and its outputs
     is_script: bool  # another tool's file, in which that tool's rules say what a name is
+    _seen: set[Expr] = field(default_factory=set)
+    _moving: set[Expr] = field(default_factory=set)  # those of them that vary
 
     @cached_property
     def parameters(self) -> dict[str, None]:
@@ -55,7 +58,10 @@ class Guesses:
         return dependents(first, {name: names_in(formula) for name, formula in model.definitions.items()})
 
     def varies(self, formula: Expr) -> bool:
-        return any(node == TIME or (node.is_Symbol and node.name in self.varying) for node in walk([formula]))
+        for node in walk([formula], self._seen):
+            if node == TIME or (node.is_Symbol and node.name in self.varying) or not self._moving.isdisjoint(node.args):
+                self._moving.add(node)
+        return formula in self._moving
 
     def summands(self, name: str) -> list[Summand]:
         """Return the terms that have a name as a factor."""
@@ -70,9 +76,12 @@ class Guesses:
                     found.setdefault(name, []).append(summand)
         return found
 
+    def line(self, name: str) -> int | None:
+        return self.names.lines.get(name) or self._first_lines.get(name)
+
     def doubt(self, name: str, sentence: str) -> Doubt:
-        """Return a warning at the line that introduces a name."""
-        return doubt_at(self.names.lines.get(name) or self._first_lines.get(name), sentence)
+        """Return a warning on the role of a name, at the line that introduces it."""
+        return doubt_at(self.line(name), sentence, name)
 
     @cached_property
     def _first_lines(self) -> dict[str, int]:
@@ -80,8 +89,8 @@ class Guesses:
         return {unquote(item): line for item, line in reversed(pairs)}
 
 
-def doubt_at(line: int | None, sentence: str) -> Doubt:
-    return Doubt.of(f"In line {line}, {sentence}." if line else f"In the model, {sentence}.", line)
+def doubt_at(line: int | None, sentence: str, about: str | None = None) -> Doubt:
+    return Doubt.of(sentence if sentence.endswith("...") else f"{sentence}.", line, about)
 
 
 def _summands(owner: str, formula: Expr) -> Iterator[Summand]:
@@ -89,6 +98,9 @@ def _summands(owner: str, formula: Expr) -> Iterator[Summand]:
         for term in Add.make_args(whole):
             powers = [(each.base, each.exp) if each.is_Pow else (each, 1) for each in Mul.make_args(term)]
             factors = frozenset(base.name for base, _ in powers if base.is_Symbol and base != TIME)
-            above = (base for base, exponent in powers if not getattr(exponent, "is_negative", False))
+            above = [base for base, exponent in powers if not getattr(exponent, "is_negative", False)]
+            multipliers = factors.intersection(base.name for base in above if base.is_Symbol)
             is_negative = bool(powers[0][0].is_Rational and powers[0][0] < 0)
-            yield Summand(owner, whole is formula, is_negative, factors, frozenset(names_in(*above)), whole)
+            yield Summand(
+                owner, whole is formula, is_negative, factors, multipliers, frozenset(names_in(*above)), whole
+            )

@@ -12,6 +12,7 @@ from ...models import Model, ModelError
 from ..expressions import JULIA, is_name
 from .guesses import doubt_at
 from .julia_calls import AnalysisCall, with_requests
+from .refusals import discrete_time
 from .scripts import Script, ScriptModel, Words, blanked, check_size, list_of, partners, parts, replaced, texts
 
 _SKIPPED = re.compile(r'''#=|#.*|(?s:""".*?(?:"""|\Z))|'\\?"'|"(?:[^"\\]|\\[\s\S])*+"|(?<![\w.])\d[\d_.]*''')
@@ -27,10 +28,12 @@ class _Macro:
 
 
 def julia_models(lines: Sequence[str], name: str) -> dict[str, Model]:
-    if not any("@ODEmodel" in line for line in lines):
+    if not any("@ODEmodel" in line or "@DDSmodel" in line for line in lines):
         return {}
     script = Script(lines, _without_comments)
     found = _Walk(script).models()
+    for word in (word for word in script.words if word.text == "DDSmodel" and not found):
+        raise discrete_time(word.line)
     return script.models(found, name, JULIA) if found else {}
 
 
@@ -74,7 +77,7 @@ class _Walk:
     def models(self) -> list[ScriptModel]:
         calls = []
         for index, text in enumerate(self._texts):
-            if text == "ODEmodel" and self._at(index - 1) == "@":
+            if text == "ODEmodel" and self._at(index - 1) == "@" and self._at(index + 1) in ("(", "begin"):
                 self._macro(index)
                 for call in calls:  # the macro is the first argument of a call
                     self._analysis(call, self._macros[-1])
@@ -111,10 +114,8 @@ class _Walk:
         line, opening = self._words[index].line, index + 1
         if self._at(opening) == "begin":
             closing = next(iter(self._ends[(place := bisect_left(self._ends, opening)) : place + 1]), None)
-        elif self._at(opening) == "(":
-            closing = self._partners.get(opening)
         else:
-            raise ModelError("no bracket follows @ODEmodel", "Write @ODEmodel(x'(t) = ..., y(t) = ...)", line=line)
+            closing = self._partners.get(opening)
         if closing is None:
             raise ModelError("the bracket that opens the model is never closed", "Add the missing one", line=line)
         if self._at(closing + 1) in ("+", "-", "*", "/", "^") or self._stray_equation(closing):
@@ -183,6 +184,6 @@ def _pairs(words: Words) -> Iterator[tuple[str, Words] | None]:
     inside = words[texts(words).index("(") + 1 : -1] if "(" in texts(words) else words
     for entry in list_of(inside) or parts(inside):
         value = [word for word in entry[2:] if word.text not in ("Nemo", "StructuralIdentifiability", ".", "QQ")]
-        value = [word._replace(text="/") if word.text == "," else word for word in value]
+        value = [word._replace(text=text) for word in value for text in (")/(" if word.text == "," else [word.text])]
         is_pair = texts(entry[1:2]) == ["=>"] and value and not any(map(is_name, texts(value)))
         yield (entry[0].text, value) if is_pair else None

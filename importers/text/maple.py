@@ -24,9 +24,10 @@ from .scripts import (
 )
 from .statements import keyword_of
 
+_CHAIN = 10  # assignments that are followed through one another
 _MAPLE = Dialect()
 _SKIPPED = re.compile(rf'{QUOTED}|".*|#.*|\(\*(?s:.*?)(?:\*\)|\Z)|^[ \t]*>', re.MULTILINE)
-_RATE = re.compile(r"(?:diff\(\w+\(\w+\),\w+\)|D\(\w+\)\(t\)|\w+(?:\(t\))?(?:'|/dt)(?:\(t\))?)=")
+_RATE = re.compile(r"(?:diff\(\w+\(\w+\),\w+\)|D\(\w+\)\(t\)|\w+(?:\(t\))?(?:'|/dt)(?:\(t\))?)[-+=]")
 
 
 def maple_models(lines: Sequence[str], name: str) -> dict[str, Model]:
@@ -50,11 +51,22 @@ class _Session:
     def models(self) -> list[ScriptModel]:
         for statement in _statements(list(_with_indices_joined(self._script.words))):
             name = statement[0].text if texts(statement[1:2]) == [":="] else ""
+            if "IdentifiabilityODE" in texts(statement):
+                self._bring_up_to_date(statement)
             value = self._evaluated(replaced(statement[2:] if name else statement, self._values), name, statement)
             if name and value:
                 self._values[name] = value
         unwanted = self._altered - self._analysed
         return [system for key, system in self._systems.items() if key not in unwanted]
+
+    def _bring_up_to_date(self, statement: Words) -> None:
+        """A value that is assigned after the model holds in it too, by the time that it is analysed."""
+        for name in [name for name in dict.fromkeys(texts(statement)) if name in self._values]:
+            for _ in range(_CHAIN):
+                if (value := replaced(old := self._values[name], self._values)) == old:
+                    break
+                self._altered.add(tuple(texts(old)))
+                self._values[name] = self._evaluated(value, name, statement)
 
     def _evaluated(self, words: Words, name: str, statement: Words) -> Words:
         """Carry out the calls of subs, eval and op from the inside out, and note each list of equations."""
@@ -87,7 +99,7 @@ class _Session:
     def _note(self, words: Words, name: str, statement: Words) -> None:
         if any(map(_is_rate, list_of(words) or [])):
             if (key := tuple(texts(words))) not in self._systems or not self._systems[key].name:
-                self._systems[key] = ScriptModel(name, words[1:-1])
+                self._systems[key] = ScriptModel(name, _solved(words[1:-1]))
             self._script.lines_read.update(word.line for word in statement)
 
     def _called(self, function: str, arguments: list[Words], line: int) -> Words | None:
@@ -126,6 +138,18 @@ class _Session:
 
 def _is_rate(words: Words) -> bool:
     return bool(_RATE.match("".join(texts(words[:11]))))
+
+
+def _solved(words: Words) -> Words:
+    """Write `diff(x(t), t) - f` and `y(t) - h`, which Maple takes as equal to 0, as equations."""
+    solved = Words()
+    for item in parts(words):
+        size, line = 9 if item[0].text == "diff" else 4, item[-1].line
+        if "=" not in texts(item) and texts(item[size - 1 : size + 1]) in ([")", "-"], [")", "+"]):
+            negated = [Word(text, item[size].line) for text in "=-("]
+            item = [*item[:size], *negated, *item[size:], Word(")", line)]
+        solved += [*item, Word(",", line)]
+    return solved
 
 
 def _statements(words: Words) -> Iterator[Words]:

@@ -16,7 +16,7 @@ from ...models.reasons import Doubt, listed
 from .guesses import Guesses
 
 _LONGEST = 24  # characters in a product
-_COEFFICIENT = re.compile(r"[^\W\d_]\d*|[^\W\d_]_\w|[^\W\d_]+\d+|[A-Za-z][a-z]+")
+_COEFFICIENT = re.compile(r"[^\W\d_]\d*|[^\W\d_]+_[a-z\d]+|[^\W\d_]_\w|[^\W\d_]+\d+|[A-Za-z][a-z]+")
 _SET_APART = re.compile(r"(?<=\d)(?=[^\W\d_])|(?<=[α-ωµ])(?=[^\W\d_])")
 
 
@@ -35,7 +35,7 @@ def glued_products(guesses: Guesses) -> Iterator[Doubt]:
     for name in _rates_times_time(guesses):
         products.setdefault(name, [name[:-1], "t"])
     if products:
-        first = min(products, key=lambda name: guesses.doubt(name, "").line or 0)
+        first = min(products, key=lambda name: guesses.line(name) or 0)
         names = [first, *(name for name in products if name != first)]
         taken = "are taken as unknown parameters" if names[1:] else "is taken as one unknown parameter"
         written = listed("*".join(products[name]) for name in names)
@@ -63,7 +63,8 @@ def _factors(name: str, varying: Collection[str], symbols: Collection[str]) -> l
 def _lacks(guesses: Guesses, name: str, factors: list[str]) -> bool:
     """Whether a name never multiplies the state that it ends in, as a coefficient that is called after it does."""
     summands = guesses.summands(name)
-    return bool(summands) and not any(factors[-1] in summand.above for summand in summands)
+    states = guesses.varying.intersection(factors)
+    return bool(summands) and all(states.isdisjoint(summand.above) for summand in summands)
 
 
 def _is_evident(guesses: Guesses, name: str, factors: list[str], symbols: set[str]) -> bool:
@@ -71,14 +72,16 @@ def _is_evident(guesses: Guesses, name: str, factors: list[str], symbols: set[st
     if len(states) > 1 and (factors == states or _is_greek(name[0]) or factors[0] in symbols):
         return True
     for summand in guesses.summands(name):
-        if summand.is_outermost and summand.is_negative and summand.owner in states and name in summand.above:
+        if any(other in guesses.varying and other in guesses.model.definitions for other in summand.above):
+            continue
+        if summand.is_outermost and summand.is_negative and summand.owner in states and name in summand.multipliers:
             return True  # a loss that would go on when nothing is left
         if summand.owner in guesses.model.outputs and summand.is_outermost and not guesses.varies(summand.whole):
             return True
         is_constant = summand.is_outermost and guesses.varying.isdisjoint(summand.above)
         stands_apart = _SET_APART.search(name) or factors[0] in symbols
-        if is_constant and summand.owner in guesses.model.rates and summand.owner not in states and stands_apart:
-            return True  # a constant flow that is called after another state
+        if is_constant and summand.owner not in states and stands_apart:
+            return True  # a constant term that is called after a state
     return False
 
 

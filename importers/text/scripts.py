@@ -46,10 +46,9 @@ class Script:
     """The words of a script. Lines such as `known: V` are set apart, and hold for each of its models."""
 
     def __init__(self, lines: Sequence[str], without_comments: Callable[[str], str]) -> None:
-        declared = {number: line for number, line in enumerate(lines, 1) if keyword_of(line)}
-        text = "\n".join("" if number in declared else line for number, line in enumerate(lines, 1))
-        self._declarations = list(declared.items())
-        self.words = [word for pair in enumerate(without_comments(text).split("\n"), 1) for word in _words(*pair)]
+        code = dict(enumerate(without_comments("\n".join(lines)).split("\n"), 1))
+        self._declarations = [(number, lines[number - 1]) for number, line in code.items() if keyword_of(line)]
+        self.words = [word for number, line in code.items() if not keyword_of(line) for word in _words(number, line)]
         self.lines_read: set[int] = set()
 
     def models(self, found: Sequence[ScriptModel], name: str, dialect: Dialect) -> dict[str, Model]:
@@ -65,7 +64,7 @@ class Script:
                 faults.append((its, error))
         if not models:
             raise faults[0][1]
-        notes: list[str] = [doubt_at(x.line, f"the model {its} was left out: {x.cause}") for its, x in faults[:5]]
+        notes: list[str] = [doubt_at(x.line, f"The model {its} was left out: {x.cause}") for its, x in faults[:5]]
         if skipped := listed(map(str, self._skipped())):
             notes.append(f"Only the script's equations were read, not its other commands (line {skipped}).")
         return {its: with_notes(model, *notes) for its, model in models.items()}

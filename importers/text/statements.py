@@ -160,7 +160,7 @@ def _continues(statement: Statement, items: list[str], indented: bool) -> bool:
         unfinished = statement.depth > 0 or last in _JOINING or last == "=" or (keyword == "reaction" and last == ";")
         return listed or unfinished or items[0] in _JOINING
     block = statement.lines[:1] != [statement.line]  # nothing follows the colon on its own line
-    if not keyword.startswith("rest") and (items[1:2] != ["="] or keyword not in _ASSIGNING):
+    if not keyword.startswith("rest") and (items[1:2] not in (["="], [","]) or keyword not in _ASSIGNING):
         return items[0] == "="
     return (indented and (block or last == ",")) or (keyword == "values" and last == ",")
 
@@ -205,9 +205,15 @@ class TextBlock:
     def __init__(self, heading: Statement | None = None) -> None:
         self.heading = heading
         self.statements: list[Statement] = []
+        self._by_keyword: dict[str, list[Statement]] = {}
+
+    def add(self, statement: Statement) -> None:
+        self.statements.append(statement)
+        self._by_keyword.setdefault(statement.keyword, []).append(statement)
 
     def all(self, *keywords: str) -> list[Statement]:
-        return [statement for statement in self.statements if statement.keyword in keywords]
+        found = (statement for keyword in keywords for statement in self._by_keyword.get(keyword, ()))
+        return sorted(found, key=lambda statement: statement.line)
 
     def one(self, *keywords: str) -> Statement | None:
         found = self.all(*keywords)
@@ -229,5 +235,5 @@ def blocks(statements: list[Statement]) -> tuple[TextBlock, list[TextBlock]]:
                 remedy = "Indent it if it belongs to the experiment, and otherwise put an empty line before it"
                 raise statement.error("the line after 'experiment:' is not indented", remedy)
             heading = None
-        (experiments[-1] if heading else model).statements.append(statement)
+        (experiments[-1] if heading else model).add(statement)
     return model, experiments

@@ -45,11 +45,11 @@ def is_coefficient(guesses: Guesses, name: str, twin: str = "") -> bool:
             return True
         if len(name) > 1 or (summand.is_outermost and not guesses.varies(summand.whole)):
             return False
-        if name not in summand.above or not summand.is_outermost:
+        if name not in summand.multipliers or not summand.is_outermost:
             return guesses.varies(summand.whole) or twin not in guesses.model.rates or summand.owner != twin
         if summand.is_negative and (summand.owner == twin or guesses.varying.isdisjoint(summand.above)):
             return False
-        return (summand.factors & summand.above) - guesses.varying == {name}
+        return summand.multipliers - guesses.varying == {name}
 
     return any(map(fits, guesses.summands(name))) or not guesses.summands(name)
 

@@ -17,7 +17,6 @@ TEXT = "# Müller's model\nknown: µ\nx' = -k*x*µ\ny = x\n"
         TEXT.encode("utf-16"),
         TEXT.encode("utf-16-le"),
         codecs.BOM_UTF16_BE + TEXT.encode("utf-16-be"),
-        TEXT.replace("'", "’").replace("-", "–").replace("*", "×").replace(" ", "\xa0").encode("cp1252"),
         TEXT.replace("\n", "\r\n").replace(" ", "\t").encode(),
         TEXT.replace("\n", "\r").encode(),
         TEXT.replace("\n", "\x0b").encode(),
@@ -28,6 +27,26 @@ def test_ordinary_files(tmp_path, data):
     path = tmp_path / "modèle.TXT"
     path.write_bytes(data)
     assert odescope.read(path) == odescope.parse(TEXT, "modèle")
+
+
+def test_a_guessed_encoding_is_told(tmp_path):
+    path = tmp_path / "m.txt"
+    path.write_bytes(TEXT.replace("'", "’").replace("-", "–").replace("*", "×").replace(" ", "\xa0").encode("cp1252"))
+    with pytest.warns(UserWarning, match=":2: The file is not UTF-8, and was read as Windows-1252"):
+        assert replace(odescope.read(path), notes=()) == odescope.parse(TEXT, "m")
+
+
+def test_a_guessed_encoding_of_comments_is_no_warning(tmp_path):
+    (tmp_path / "m.m").write_bytes("% Müller\nsyms x k\np = k; f = -k*x; h = x;".encode("cp1252"))
+    model = odescope.read(tmp_path / "m.m")
+    assert "The file is not UTF-8, and was read as Windows-1252." in model.notes
+    assert not model.warnings
+
+
+def test_an_error_names_a_guessed_encoding(tmp_path):
+    (tmp_path / "m.txt").write_bytes("x' = -β*x".encode("gbk"))
+    with pytest.raises(ModelError, match=r"not UTF-8.*Save it as UTF-8"):
+        odescope.read(tmp_path / "m.txt")
 
 
 @pytest.mark.parametrize("written", [".txt", ".json", ".m", ".xml"])

@@ -43,6 +43,7 @@ MODEL = odescope.parse("parameters: a b c k\nx' = 0")
         ("ifelse(x > 1, a, b)", Cases(a, Greater(x, 1), b)),
         ("−a × b\u00a0+ c·x² ÷ k⁻¹", -a * b + c * x**2 * k),
         ("𝑎 – 𝑏", a - b),
+        ("(a + b)ᵏ + cᵏ⁻¹", (a + b) ** k + c ** (k - 1)),
     ],
 )
 def test_expression(text, expected):
@@ -84,6 +85,12 @@ def test_directly_built_sums_and_products_are_sympys_own():
         "diff(x(t), t) = -k*x(t)",
         "ẋ = -k*x",
         "x′ = −k×x",
+        "x˙ = −k×x",
+        "˙x = −k×x",
+        "∂x/∂t = -k*x",
+        "∂/∂t x = -k.*x.^1./1",
+        "∂ₜ x = -k*x.",
+        "d/dt(x) <- -k*x",
         "x’\t=\t-k*x  # decay: first order",
         "x' = -k*\n x",
         "x' =\n -k*x",
@@ -148,40 +155,48 @@ def test_no_name_is_special_once_declared():
     assert odescope.parse("csc'(t) = -csc(t)*sin(t)").rates["csc"] == -symbols("csc") * sympy.sin(TIME)
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        "x'(t) = -k*x(t) + u(t),\ny(t) = x(t)",
-        "parameters: k\nx'(t) = -k*x + u(t), y(t) = x(t)",
-        "using StructuralIdentifiability\node = @ODEmodel(\n x'(t) = -k*x(t) + u(t), # (\n y(t) = x(t)\n)\n",
-        "@ODEmodel(x'(t) = -k*x(t) + u(t), y(t) = x(t))",
-        'read "IdentifiabilityODE.mpl";\nsigma := [\n diff(x(t), t) = -k*x(t) + u(t),\n y(t) = x(t)\n]:',
-    ],
-)
-def test_pasted_models(text):
-    assert odescope.parse(text) == odescope.parse("inputs: u\nx' = -k*x + u\ny = x")
+def test_a_list_of_outputs_goes_on_with_names_and_formulas():
+    assert list(odescope.parse("x' = -k*x\noutputs: x,\n  k, z = 2*x").outputs) == ["x", "k", "z"]
 
 
-def test_the_rest_of_a_pasted_script_is_reported():
-    model = odescope.parse('known: k\node = @ODEmodel(x\'(t) = -k*x(t), y(t) = x(t))\nprintln("a: ", assess(ode))')
-    assert model.constants == ("k",)
-    assert "line 3" in model.notes[0]
+def test_reactions_give_the_rates():
+    model = odescope.parse("""
+        known: E
+        binding: A + 2 B <-> C; k*A*B^2 - r*C
+        C + E → ∅; d*C*E
+        -> A; u(t)
+        B <=> A; f*B, g*A
+        outputs: binding
+    """)
+    A, B, C, E, d, f, g, r, flux = symbols("A B C E d f g r binding")  # fmt: skip
+    assert model.rates == {"A": -flux + u + f * B - g * A, "B": -2 * flux - f * B + g * A, "C": flux - d * C * E}
+    assert (model.definitions, model.inputs) == ({"binding": k * A * B**2 - r * C}, ("u",))
 
 
-@pytest.mark.parametrize(
-    ("text", "word"),
-    [
-        ("x' = e^(-k*t)", "exp(...)"),
-        ("x' = time", "time: time"),
-        ("x' = 1\nz' = dx/dt", "write out the rate"),
-        ("known = V\nx' = V", "known: ..."),
-        ("x' = z\ndzdt = x", "write z' ="),
-        ("x' = y\noutputs: y = 2*x", "line of its own"),
-        ("x' = µ*x - μ", "look alike"),
-    ],
-)
-def test_doubtful_parameters_get_a_note(text, word):
-    assert word in odescope.parse(text).notes[0]
+def test_functions_are_written_out():
+    model = odescope.parse("x' = hill(2*x, k) - sat(x)\nhill(x, n) = sat(x^n)\nsat(z) = z/(a + z)\ny = x")
+    assert model.rates["x"] == (2 * x) ** k / (a + (2 * x) ** k) - x / (a + x)
+    assert set(model.parameters) == {"k", "a"}
+
+
+@pytest.mark.parametrize("text", ["inputs: u\ny = a*u + b", "y = a*exp(-b*t)", "outputs: y = a*b"])
+def test_a_model_needs_no_states(text):
+    model = odescope.parse(text)
+    assert (model.states, model.parameters, list(model.outputs), model.notes) == ((), ("a", "b"), ["y"], ())
+
+
+def test_title_latex_names_and_functions():
+    model = odescope.parse("""
+        title: Decay, in two words
+        latex k: $k_{12}$
+        latex b: "\\beta"
+        x' = -k*b*x
+        y = x
+        half = log(2)/k
+        functions: half, k*b, r = k/b
+    """)
+    assert (model.title, model.latex_names) == ("Decay, in two words", {"k": "k_{12}", "b": r"\beta"})
+    assert (model.functions, list(model.outputs)) == ({"half": sympy.log(2) / k, "b*k": b * k, "r": k / b}, ["y"])
 
 
 @pytest.mark.parametrize(
@@ -241,6 +256,32 @@ def test_doubtful_parameters_get_a_note(text, word):
         ("x' = k\nvalues:\nk = 1", 2, "indent"),
         ("  parameters: k\n  inputs u\n  x' = u", 2, "colon is missing"),
         ("x' = " + '"\\' * 100_000, 1, "quote"),
+        ("x' = 1\nx(0) = 1,000", 2, "Write 1000 if"),
+        ("x' = 1,000,000*x", 1, "Write 1000000"),
+        ("x' = x + 12 500.5", 1, "Write 12500.5"),
+        ("x' = -k*x    (1)", 1, "(1) looks like an equation number"),
+        ("x' = -k*(x + 1), (2.1a)", 1, "(2.1a) looks like an equation number"),
+        ("x' = 2 (S3)", 1, "equation number"),
+        ("(1) x' = -k*x", 1, "equation number"),
+        ("dx(1) = -k*x(1)", 1, "Write indexed states as x1' ="),
+        ("dydt[2] = -k*y[2]", 1, "Write indexed states as y2' ="),
+        ("x'(1) = -k*x(1)", 1, "Write indexed states as x1' ="),
+        ("x1' = -p(1)*x1", 1, "Write p1 for an index"),
+        ("d[A]/dt = -k*[A]", 1, "without brackets"),
+        ("dS\ndt = -k*S", 1, "dS/dt"),
+        ("dS dt = -k*S", 1, "Write dS/dt"),
+        ("dx/ds = -k*x", 1, "time: s"),
+        ("d²x/dt² = -x", 1, "first order"),
+        ("tau*dx/dt = -x", 1, "Solve the equation for the derivative"),
+        ("x' + k*x = 0", 1, "Solve the equation for the derivative"),
+        ("N' = rN(1 - N/K)", 1, "r*N*(...)"),
+        ("x' = Vⁿx", 1, "Write Vⁿ*x"),
+        ("A -> B", 1, "rate law"),
+        ("A -> B; k*A\nA' = 1", 1, "already a state"),
+        ("f(a) = f(a)\nx' = f(x)", 1, "calls itself"),
+        ("f(a) = a\nx' = f(x, 1)", 2, "takes 1 argument, not 2"),
+        ("f(a) = a + sin(a)*cos(a)\nx' = " + "f(" * 30 + "x" + ")" * 30, 2, "expand"),
+        ("x' = -k*x\nfunctions: k*kk", 2, "'kk' is not declared"),
         ("# nothing", None, "no differential equation"),
     ],
     ids=lambda value: str(value)[:30],
@@ -252,9 +293,24 @@ def test_errors_give_line_cause_and_remedy(text, line, words):
     assert words in str(caught.value)
 
 
-def test_a_delay_is_unsupported():
-    with pytest.raises(UnsupportedError, match="delay"):
-        odescope.parse("x' = -x(t - 1)")
+@pytest.mark.parametrize(
+    ("text", "word"),
+    [
+        ("x' = -x(t - 1)", "delay"),
+        ("x(t + 1) = a*x(t)", "discrete time"),
+        ("x[n+1] = a*x[n]", "discrete time"),
+        ("x[k] = a*x[k-1]", "discrete time"),
+        ("x(n) = a*x(n - 1)", "discrete time"),
+        ("x_t+1 = a*x_t", "discrete time"),
+        ("x_{t+1} = a*x_t", "discrete time"),
+        ("m = @DDSmodel(\n x(t + 1) = a*x(t)\n)", "discrete time"),
+        ("x' = z\n0 = z + z^2 - x", "algebraic"),
+        ("x' = z\nz^3 + z = x", "algebraic"),
+    ],
+)
+def test_what_is_no_ordinary_differential_equation_is_named(text, word):
+    with pytest.raises(UnsupportedError, match=word):
+        odescope.parse(text)
 
 
 def test_long_sums_and_chains_need_no_recursion():
