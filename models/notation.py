@@ -92,7 +92,7 @@ class Notation:
 
 
 def _is_reciprocal(node: Expr) -> bool:
-    return bool(node.is_Pow and node.exp.is_Rational and node.exp.p < 0)
+    return bool(node.is_Pow and node.exp.is_Rational and node.exp.p < 0 and not node.base.is_Rational)
 
 
 def decimal(value: Rational) -> str | None:

@@ -20,6 +20,7 @@ from .twins import is_coefficient, look_alikes, misspellings
 _MOST = 20  # warnings on one model
 _RATE = re.compile(r"d_?(\w+?)(?:_?dt)?|(\w+?)_?(?:dot|prime)|dot_?(\w+)|[Δδ](\w+)")
 _PLAIN_RATE = re.compile(r"d(?:[A-Z]\w*|[xyz]\d*|\w+dt)|\w+dot")
+_MEASURED = re.compile(r"y|[zh]_?\d*$|out|obs|meas", re.IGNORECASE)
 _START = re.compile(r"(\w+?)(?:_?[0₀]|_?ini(?:t|tial)?)|init(?:ial)?_?(\w+)")
 _NEXT = re.compile(r"(\w+?)_?(?:next|new)")
 
@@ -137,7 +138,7 @@ def _spare_lines(guesses: Guesses) -> Iterator[Doubt]:
             if not (behind and behind <= dynamic and name in conventional):
                 remedy = f"list what is measured after 'outputs:', and to ask about {name}, add 'functions: {name}'"
                 yield guesses.doubt(name, f"{taken}, so as measured, though it holds no state; {remedy}")
-        elif conventional and name[0] not in "yY":
+        elif conventional and not _MEASURED.match(name):
             remedy = f"to measure less, list the outputs, as in 'outputs: {', '.join(first)}'"
             yield guesses.doubt(name, f"{taken}, since nothing uses it; {remedy}")
 

@@ -130,7 +130,7 @@ class _Clauses:
             counts = {(sympy.floor(each) if each.is_Rational else Floor(each)) + 1 for each in periods}
             if len(counts) > 1:
                 raise tokens.error("the listed times do not recur equally often", "Give each a line of its own")
-            count = counts.pop()
+            count: Expr = counts.pop()
         elif tokens.accept(","):
             count = self._time()
             tokens.expect("times")

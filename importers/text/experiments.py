@@ -121,7 +121,7 @@ class ExperimentReader:
             for other in (other for other in names_in(value) if other in values and other != name):
                 remedy = f"Write the value out; if the model's own {other} is meant, list both after 'at once:'"
                 cause = f"the experiment sets {shown(other)}, and also uses it for {shown(name)}"
-                raise ModelError(cause, remedy, line=self._block.heading and self._block.heading.line)
+                raise ModelError(cause, remedy, line=self._block.statements[0].line)
 
     def _rest(self) -> SteadyState | None:
         statement = self._source(*_RESTS).one(*_RESTS)

@@ -12,7 +12,7 @@ from ...models import TIME, Model
 from ...models.dependencies import dependents
 from ...models.expressions import names_in, walk
 from ...models.reasons import Doubt
-from ..expressions import unquote
+from ..expressions import SUPERSCRIPT_LETTERS, unquote
 from .names import NameTable
 from .reactions import Reaction
 from .statements import Statement
@@ -77,7 +77,7 @@ class Guesses:
         return found
 
     def line(self, name: str) -> int | None:
-        return self.names.lines.get(name) or self._first_lines.get(name)
+        return self.names.lines.get(name) or self._first_lines.get(name.rstrip(SUPERSCRIPT_LETTERS))
 
     def doubt(self, name: str, sentence: str) -> Doubt:
         """Return a warning on the role of a name, at the line that introduces it."""
@@ -86,7 +86,7 @@ class Guesses:
     @cached_property
     def _first_lines(self) -> dict[str, int]:
         pairs = [pair for statement in self.statements for pair in zip(statement.items, statement.lines, strict=True)]
-        return {unquote(item): line for item, line in reversed(pairs)}
+        return {unquote(item).rstrip(SUPERSCRIPT_LETTERS): line for item, line in reversed(pairs)}
 
 
 def doubt_at(line: int | None, sentence: str, about: str | None = None) -> Doubt:

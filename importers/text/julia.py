@@ -16,8 +16,8 @@ from .refusals import discrete_time
 from .scripts import Script, ScriptModel, Words, blanked, check_size, list_of, partners, parts, replaced, texts
 
 _SKIPPED = re.compile(r'''#=|#.*|(?s:""".*?(?:"""|\Z))|'\\?"'|"(?:[^"\\]|\\[\s\S])*+"|(?<![\w.])\d[\d_.]*''')
-_ANALYSES = ("assess_identifiability", "assess_local_identifiability", "assess_global_identifiability")
-_ANALYSES += ("find_identifiable_functions",)
+_ANALYSES = {"assess_identifiability", "assess_local_identifiability", "assess_global_identifiability"}
+_ANALYSES |= {"find_identifiable_functions"}
 _CHANGES = ("set_parameter_values", "add_outputs")
 
 
@@ -75,7 +75,7 @@ class _Walk:
         self._key, self._work = "", 0  # the key of the last `:key => Dict(`
 
     def models(self) -> list[ScriptModel]:
-        calls = []
+        calls: list[int] = []
         for index, text in enumerate(self._texts):
             if text == "ODEmodel" and self._at(index - 1) == "@" and self._at(index + 1) in ("(", "begin"):
                 self._macro(index)

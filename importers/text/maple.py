@@ -86,7 +86,12 @@ class _Session:
                 elif word.text != ")":
                     self._count(len(result) - start, word.line)
                     self._note(result[start:], name, statement)
-        if pending and name and any(_is_rate(words[start + 1 : start + 12]) for start in range(len(words))):
+        if (
+            pending
+            and name
+            and not self._systems
+            and any(_is_rate(words[start + 1 : start + 12]) for start in range(len(words)))
+        ):
             line = result[pending[0]].line
             raise ModelError("the bracket that opens the model is never closed", "Add the missing one", line=line)
         self._count(len(words), statement[0].line)

@@ -14,7 +14,7 @@ from ...models import ModelError, limits
 from ...models.errors import suggest
 from ..expressions import SUPERSCRIPT_LETTERS, raised, resolver, shown
 
-_POWER = re.compile(f"([^{SUPERSCRIPT_LETTERS}]+)([{SUPERSCRIPT_LETTERS}])([^{SUPERSCRIPT_LETTERS}]*)")
+_POWER = re.compile(f"([^{SUPERSCRIPT_LETTERS}]+)([{SUPERSCRIPT_LETTERS}])")
 
 
 class NameKind(Enum):
@@ -39,7 +39,7 @@ class NameTable:
         self.lines: dict[str, int | None] = {}  # where each name is introduced
         self.guessed: list[str] = []
         self.time, self.guessing = "t", True
-        self._unknowns, self._exponents = 0, {"ⁿ"}
+        self._unknowns, self.exponents = 0, {"ⁿ"}
 
     def of(self, *kinds: NameKind) -> tuple[str, ...]:
         return tuple(name for name, kind in self.kinds.items() if kind in kinds)
@@ -76,7 +76,7 @@ class NameTable:
         self.resolve = resolver(symbols, self.time, self._undeclared)
         self._words = words
         powers = (_POWER.fullmatch(word) for word in words if not word.isascii() and word not in self.kinds)
-        self._exponents |= {power[2] for power in powers if power and power[1] in self.varying}
+        self.exponents |= {power[2] for power in powers if power and power[1] in self.varying}
 
     def guess(self, name: str) -> bool:
         """Make a name a parameter if a formula that is yet to be read would, and say whether it did."""
@@ -93,12 +93,8 @@ class NameTable:
         if self.kinds.get(name) is NameKind.FUNCTION:
             raise ModelError(f"the function {shown(name)} is used without its arguments", f"Write {name}(...)")
         power = None if name.isascii() else _POWER.fullmatch(name)
-        if power and power[2] in self._exponents and not power[3][:1].isdigit():
-            base, exponent = self.resolve(power[1]), self.resolve(unicodedata.normalize("NFKC", power[2]))
-            if power[3]:
-                cause = f"there is no operator between {shown(power[1] + power[2])} and {shown(power[3])}"
-                raise ModelError(cause, f"Write {power[1]}{power[2]}*{power[3]}")
-            return raised(base, exponent)
+        if power and power[2] in self.exponents:
+            return raised(self.resolve(power[1]), self.resolve(unicodedata.normalize("NFKC", power[2])))
         if name not in self.kinds:
             if not self.guessing:
                 return resolver(self.kinds, self.time)(name)

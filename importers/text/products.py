@@ -34,6 +34,9 @@ def glued_products(guesses: Guesses) -> Iterator[Doubt]:
             products[name] = parts
     for name in _rates_times_time(guesses):
         products.setdefault(name, [name[:-1], "t"])
+    for name in (name for name in guesses.parameters if not name.isascii()):
+        if len(parts := re.split(f"(?<=[{''.join(guesses.names.exponents)}])(?=.)", name)) > 1:
+            products[name] = parts
     if products:
         first = min(products, key=lambda name: guesses.line(name) or 0)
         names = [first, *(name for name in products if name != first)]

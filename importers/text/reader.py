@@ -139,7 +139,8 @@ class _Reader:
         """An undeclared name that every experiment sets, such as a dose, is no unknown."""
         experiments = [reader.unmeasured for reader in self._experiments]
         rests = [each.steady_state for each in experiments if each.steady_state]
-        kept = set(names_in(*(value for each in (*experiments, *rests) for value in each.values.values())))
+        settings = [each.values for each in experiments] + [rest.values for rest in rests]
+        kept = set(names_in(*(value for each in settings for value in each.values())))
         kept.update(name for each in experiments for name in each.own_parameters)
         for name in list(self._names.guessed) if experiments else ():
             if name not in kept and all(name in each.values for each in experiments):

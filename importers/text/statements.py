@@ -36,8 +36,8 @@ KEYWORDS = {spelling: word for word, others in _SPELLINGS.items() for spelling i
 _FREE_TEXT = ("name", "title", "source", "note", "label", "latex", "not analysed")
 _HEADING = re.compile(rf'((?:[^:#"=]|{QUOTED}){{1,2000}})[:：](?!=)(.*)')
 _ABOUT = re.compile(r"(label|latex|event|dose|experiment|reaction|not\s+analy[sz]ed)\s+(\S.*)", re.IGNORECASE)
-_ASSIGNING = ("values", "model starts", "event", "outputs", "assumed outputs")
-_ASSIGNING += ("final outputs", "functions", "at once", "input derivatives")
+_ASSIGNING = {"values", "model starts", "event", "outputs", "assumed outputs"}
+_ASSIGNING |= {"final outputs", "functions", "at once", "input derivatives"}
 _SETTING = ("rest", "rest with events", "at once")  # equations follow them, one to a line or with commas
 _JOINING = frozenset({"+", "-", "*", "/", "^", "**", "//"})
 

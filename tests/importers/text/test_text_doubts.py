@@ -26,6 +26,8 @@ SIR = "S' = -beta*S*I\nI' = beta*S*I - gamma*I\n"
         ("A' = -kaA\nC' = kaA - ke*C\ny = C", 1, "ka*A"),
         ("C' = -k_elC\ny = C", 1, "k_el*C"),
         ("x' = -k1k2*x + k1 + k2\ny = x", 1, "k1*k2"),
+        ("x' = -Vⁿx\ny = x", 1, "Vⁿ*x"),
+        ("x' = Vxⁿ/(Kⁿ + xⁿ) - dx\ny = x", 1, "V*x"),
         ("x' = -d*x + exp(-kt)\ny = x", 1, "k*t"),
         ("x1' = -k*х1\ny = x1", 1, "look alike"),
         ("x' = µ*x - μ\ny = x", 1, "look alike"),

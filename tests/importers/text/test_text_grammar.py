@@ -275,7 +275,6 @@ def test_title_latex_names_and_functions():
         ("tau*dx/dt = -x", 1, "Solve the equation for the derivative"),
         ("x' + k*x = 0", 1, "Solve the equation for the derivative"),
         ("N' = rN(1 - N/K)", 1, "r*N*(...)"),
-        ("x' = Vⁿx", 1, "Write Vⁿ*x"),
         ("A -> B", 1, "rate law"),
         ("A -> B; k*A\nA' = 1", 1, "already a state"),
         ("f(a) = f(a)\nx' = f(x)", 1, "calls itself"),

@@ -14,7 +14,7 @@ from odescope.exporters.model_files.text import write_text
 from odescope.importers.examples import example_names
 from odescope.importers.model_json import model_from_dict
 from odescope.models import TIME, Event, Experiment, Model, ModelError, OdescopeError, SteadyState
-from odescope.models.expressions import AnyOf, Cases, Floor, Greater, Less, Negation
+from odescope.models.expressions import AnyOf, Cases, Floor, Greater, Less, Negation, power
 from odescope.models.schedules import Schedule, Window, watched
 
 x, k, t, pi, sin, u, v, when = symbols("x k t pi sin u v when")
@@ -38,7 +38,7 @@ AWKWARD = Model(
     unknown_inputs=("w",),
     definitions={"v": x ** Rational(-1, 3) / (3 * when), "kept": sympy.E * x, "idle": -(x + k) * u},
     starts={"x": 2 * k},
-    file_starts={"sin": Rational(1, 10**9), "x": sin},
+    file_starts={"sin": Rational(1, 10**9), "x": sin * power(Rational(10), Rational(-3, 10))},
     nominal={"x": -1.5, "k": 1e-300, "u": 2.0, "v": 1e22, "when": 0.1},
     labels={"x": "Drug: total", "k": ' "k" # one\ntwo', "sum": "Σ"},
     events=(
@@ -249,6 +249,7 @@ def fuzz_json(seed, count):
     return read
 
 
+@pytest.mark.filterwarnings("ignore::odescope.ModelWarning")
 def test_fuzzed_text_is_read_or_refused():
     assert fuzz_text(0, 1000) > 50
 
