@@ -18,11 +18,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-from commands import MODELS
 from harness import header, row, timed
 from playwright.sync_api import Page, sync_playwright
 
-from odescope.importers.examples import example_path
+from odescope.importers.examples import example_names, example_path
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "app" / "web"))
 from serving import chromium, served
@@ -55,7 +54,7 @@ def main() -> None:
     with served() as server, sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
         page = chromium(playwright).new_page(viewport={"width": 1400, "height": 900})
         page.goto(server.address)
-        for name in MODELS:
+        for name in example_names():
             page.select_option("#example", f"{name}.txt")
             page.wait_for_selector("body[data-busy=false]")
             text = example_path(name).read_text(encoding="utf-8")

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from ... import api
+from ...exporters.reports.wording import outputs_of
 from ...importers.examples import example_path
 from ...importers.formats import TEXT, format_of
 from ...importers.result_json import read_results
@@ -79,24 +80,43 @@ def analyze(question: Question) -> Message:
     call = question.stoppable(_call, question)
     further: dict[str, Any] = {key: True for key in ("explain", "globally") if question.chosen.get(key)}
     question.tell(reproduce=_commands(question.files, call, further), warnings=_warnings(call.prepared, call.source))
-    question.tell(equations=question.stoppable(views.equations, call.prepared))
-    result = _show(question, api.analyze(call.model, **call.keywords, **question.controls))
+    result = _local(question, call)
+    _draw(question, result)
     if "explain" in further and not result.incomplete:
         question.tell(progress={"text": "Explaining"})
         result = api.explain(result, cancel=question.budget.cancel)
         question.tell(outcome=views.outcome(result))
     if "globally" in further and not result.incomplete:
         question.tell(progress={"text": "Looking for other solutions"})
-        _show(question, api.analyze(call.model, **call.keywords, **further, **question.controls))
+        result = api.analyze(call.model, **call.keywords, **further, **question.controls)
+        question.tell(outcome=views.outcome(result))
+        _draw(question, result)
     return {}
 
 
-def _show(question: Question, result: Result) -> Result:
-    question.tell(outcome=views.outcome(result))
+def _local(question: Question, call: _Call) -> Result:
+    """Send the equations and the verdicts. After a `quick` run the verdicts go first, as typesetting takes as long."""
+
+    def typeset() -> None:
+        question.tell(equations=question.stoppable(views.equations, call.prepared))
+
+    if not (quick := question.asked.get("quick")):
+        typeset()
+    try:
+        if not outputs_of(call.prepared):
+            raise UsageError(*choices.NOTHING_MEASURED)
+        result = api.analyze(call.model, **call.keywords, **question.controls)
+        question.tell(outcome=views.outcome(result))
+        return result
+    finally:
+        if quick and not question.budget.cancel.is_set():
+            typeset()
+
+
+def _draw(question: Question, result: Result) -> None:
     if not question.budget.cancel.is_set():
         question.tell(progress={"text": "Drawing"})
         question.tell(diagram=question.stoppable(views.diagram, result))
-    return result
 
 
 def _call(question: Question) -> _Call:

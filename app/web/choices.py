@@ -13,11 +13,13 @@ from typing import Any
 from sympy import Expr, Symbol
 
 from ...exporters.model_files.text_notation import spelt
-from ...models import Experiment, Model, UsageError
+from ...exporters.reports.wording import outputs_of
+from ...models import Model, UsageError
 from ...models.notation import to_text
 
 Row = dict[str, Any]
 
+NOTHING_MEASURED = "nothing is measured", "Tick a state or an output as measured"
 _ROLE_KEYWORDS = {
     ("parameter", False): "unknown",
     ("parameter", True): "known",
@@ -29,22 +31,25 @@ _PASSED_ON = ("algorithm", "experiments", "model_starts", "steady_state", "funct
 
 def rows(model: Model) -> list[Row]:
     """Return a row for each output and symbol. Outputs that differ between experiments are `fixed`."""
-    own = {label: value for each in model.experiments for label, value in _own_outputs(each).items()}
-    outputs = own or ({} if model.outputs_assumed else model.outputs)
-    plain = {label for label, value in outputs.items() if not own and _is_symbol(model, label, value)}
+    outputs, fixed = _measured(model)
+    plain = {label for label, value in outputs.items() if not fixed and _is_symbol(model, label, value)}
     found = [
-        _row(model, label, "output", measured=True, fixed=bool(own), formula=to_text(value)[:200])
+        _row(model, label, "output", measured=True, fixed=fixed, formula=to_text(value)[:200])
         for label, value in outputs.items()
         if label not in plain
     ]
     for name, kind, known in _symbols(model):
-        start = to_text(model.starts[name]) if name in model.starts else ""
-        found.append(_row(model, name, kind, measured=name in plain, known=known, start=start))
+        varies = any(name in each.starts for each in model.experiments)
+        start = to_text(model.starts[name]) if name in model.starts and not varies else ""
+        found.append(_row(model, name, kind, measured=name in plain, known=known, start=start, varies=varies))
     return found
 
 
-def _own_outputs(experiment: Experiment) -> dict[str, Expr]:
-    return {**(experiment.outputs or {}), **experiment.final_outputs}
+def _measured(model: Model) -> tuple[dict[str, Expr], bool]:
+    """Return the outputs that the model states, and whether they are other than one set for all experiments."""
+    outputs, experiments = {} if model.outputs_assumed else dict(outputs_of(model)), model.experiments
+    alike = all((model.outputs if e.outputs is None else e.outputs) == outputs for e in experiments)
+    return outputs, bool(outputs) and (not alike or any(each.final_outputs for each in experiments))
 
 
 def _is_symbol(model: Model, label: str, value: Expr) -> bool:
@@ -52,7 +57,8 @@ def _is_symbol(model: Model, label: str, value: Expr) -> bool:
 
 
 def _symbols(model: Model) -> Iterator[tuple[str, str, bool]]:
-    yield from ((name, "state", name in model.starts) for name in model.states)
+    starts = [{**model.starts, **each.starts} for each in model.experiments] or [model.starts]
+    yield from ((name, "state", all(name in each for each in starts)) for name in model.states)
     yield from ((name, "parameter", name in model.constants) for name in (*model.parameters, *model.constants))
     yield from ((name, "input", name in model.inputs) for name in (*model.inputs, *model.unknown_inputs))
     yield from ((name, "definition", False) for name in model.definitions)
@@ -103,13 +109,14 @@ def _outputs(model: Model, pairs: list[tuple[Row, Row]], formulas: list[str]) ->
     had = [now for before, now in pairs if before["measured"]]
     if had and all(now["measured"] or now.get("fixed") for now in had):
         return {"also_measure": added}
-    kept = [_output(model, now["name"]) for now in had if now["measured"]]
+    outputs = _measured(model)[0]
+    kept = [_output(model, now["name"], outputs[now["name"]]) for now in had if now["measured"]]
     if had and not kept + added:
-        raise UsageError("nothing is measured", "Tick a state or an output as measured")
+        raise UsageError(*NOTHING_MEASURED)
     return {"measure": kept + added}
 
 
-def _output(model: Model, label: str) -> str:
-    value = model.outputs[label]
-    ambiguous = label in model.names and not _is_symbol(model, label, value)
-    return f"{spelt(label)}={to_text(value)}" if ambiguous else spelt(label)
+def _output(model: Model, label: str, value: Expr) -> str:
+    """Name an output, with its formula unless the label alone says the same."""
+    plain = _is_symbol(model, label, value) or (label not in model.names and model.outputs.get(label) == value)
+    return spelt(label) if plain else f"{spelt(label)}={to_text(value)}"

@@ -28,6 +28,6 @@ def _flags(keywords: Mapping[str, Any]) -> Iterator[str]:
 def python(model: str, keywords: Mapping[str, Any]) -> str:
     arguments = [repr(model), *(f"{keyword}={value!r}" for keyword, value in keywords.items())]
     call = ", ".join(arguments)
-    if len(call) > 60:
+    if len(call) > 24:
         call = "".join(f"\n    {argument}," for argument in arguments) + "\n"
     return f"import odescope\n\nresult = odescope.analyze({call})\nprint(result)"

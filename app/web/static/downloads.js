@@ -70,11 +70,10 @@ async function download() {
 export async function openAsText(what) {
   const { bytes, remarks } = await fetchFile({ what, suffix: ".txt" });
   if (bytes) {
-    const { algorithm, experiments, time_limit, globally, functions, symbols = {} } = work.choices;
+    const { algorithm, experiments, time_limit, globally, symbols = {} } = work.choices;
     const degrees = Object.entries(symbols).filter(([, { degree }]) => degree).map(([key, { degree }]) => [key, { degree }]);
     const choices = { algorithm, experiments, time_limit, globally, symbols: Object.fromEntries(degrees) };
     const file = `${name.replace(/[^\p{L}\p{N}_-]+/gu, "_")}${what === "model" ? "" : `-${what}`}.txt`;
-    if (what === "fixed") choices.functions = functions;
     open([{ name: file, text: new TextDecoder().decode(bytes), edited: true }], file, choices);
   }
   notice(remarks.map(([, text]) => text).join(" "));

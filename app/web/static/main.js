@@ -1,6 +1,6 @@
 // Starts the page, and has the work analysed after every change.
 
-import { byId, fromBase64, notice } from "./dom.js";
+import { byId, fromBase64, make, notice } from "./dom.js";
 import * as downloads from "./downloads.js";
 import * as editor from "./editor.js";
 import * as opening from "./opening.js";
@@ -10,7 +10,7 @@ import * as symbols from "./symbols.js";
 import * as verdicts from "./verdicts.js";
 import { canUndo, changed, changes, keep, open, restore, undo, work } from "./work.js";
 
-const PAUSE = 40; // ms after a key before the model is sent
+const PAUSE = 60; // ms before a key is answered, if the last one is still being answered
 const PAUSE_BEFORE_ERROR = 400; // half a formula is no mistake yet
 const LONG = 400; // a run that takes longer shows its progress
 const FIRST_MODEL = `# An oral dose. Edit any line.
@@ -35,16 +35,20 @@ class Run {
   failure = null;
   warnings = [];
   notes = [];
+  answered = false;
+  quick = false; // this model's last verdicts came at once
 
-  async start(typing) {
+  async start(typing, previous) {
     document.body.dataset.busy = true;
     byId("again").hidden = true;
     byId("progress").removeAttribute("value");
     downloads.take(null);
     this.clock = setInterval(() => this.tick(), LONG);
     const pause = (time) => new Promise((resolve) => setTimeout(resolve, time));
-    if (typing) await pause(PAUSE);
-    await askAboutWork("analyze", { id: this.id }, (piece) => this.hear(piece), this.controller.signal);
+    if (typing && !previous?.answered) await pause(PAUSE);
+    this.quick = previous?.opened === this.opened && previous.quick;
+    await askAboutWork("analyze", { id: this.id, quick: this.quick }, (piece) => this.hear(piece), this.controller.signal);
+    this.answered = true;
     if (typing && this.failure) await pause(this.began + PAUSE_BEFORE_ERROR - Date.now());
     if (run === this) this.finish();
   }
@@ -56,8 +60,10 @@ class Run {
 
   tick() {
     if (!this.outcome) {
+      this.quick = false;
       this.showRemarks();
       outdate(byId("verdict-column"));
+      if (!this.equations) outdate(byId("model-column"));
       verdicts.headline("Analysing", "plain");
     }
     byId("running").hidden = false;
@@ -92,6 +98,7 @@ class Run {
   }
 
   takeOutcome(outcome) {
+    if (!this.outcome) this.quick = Date.now() - this.began < LONG;
     this.outcome = outcome;
     verdicts.show(outcome);
     symbols.markVerdicts(outcome.lists);
@@ -145,7 +152,7 @@ function takeMain(main) {
 }
 
 function showCommands({ command, python, needs_file }) {
-  byId("command").textContent = command;
+  byId("command").replaceChildren(...command.split(/(?<= )/).map((word) => make("span", {}, word))); // no break within a flag
   byId("python").textContent = python;
   byId("save-first").hidden = !(needs_file && work.files.some((file) => file.edited));
   byId("reproduce").hidden = false;
@@ -168,9 +175,10 @@ function onChange({ detail: { typing } }) {
   if (run) notice("");
   byId("undo").disabled = !canUndo();
   for (const panel of [editor, symbols, settings]) panel.refresh();
-  run?.abandon();
+  const previous = run;
+  previous?.abandon();
   run = Object.assign(new Run(), { opened: work.opened });
-  run.start(typing);
+  run.start(typing, previous);
 }
 
 function cancel() {

@@ -79,7 +79,7 @@ function line(row) {
     make("input", { type: "checkbox", name: field, "aria-label": label, disabled: row.fixed, onchange: set(field, "checked") });
   const kinds = KINDS[row.kind].map((kind) => new Option(kind));
   const role = { name: "kind", "aria-label": `Role of ${row.name}`, disabled: kinds.length < 2, onchange: set("kind", "value") };
-  const start = { name: "start", placeholder: "generic", "aria-label": `${row.name}(0)`, oninput: set("start", "value", true) };
+  const start = { name: "start", placeholder: row.varies ? "varies" : "generic", "aria-label": `${row.name}(0)`, oninput: set("start", "value", true) };
   const detail = row.formula ?? (row.label === row.name ? "" : row.name);
   return make("tr", { "data-key": row.key },
     make("th", { scope: "row", title: [row.label, detail].join("\n").trim() }, row.label, detail && make("small", {}, detail)),

@@ -52,3 +52,25 @@ def test_a_state_whose_tick_is_removed_stays_a_state():
 def test_measuring_nothing_is_an_error():
     with pytest.raises(odescope.UsageError, match="nothing is measured"):
         keywords({"output y": {"measured": False}, "symbol z": {"measured": False}})
+
+
+EXPERIMENTS = """x' = -k*x; z' = k*x
+experiment a:
+  x(0) = 1
+  outputs: y = s*x, z
+experiment b:
+  x(0) = 2
+  z(0) = 0
+  outputs: y = s*x"""
+
+
+def test_outputs_have_ticks_only_where_all_experiments_share_them():
+    assert [row["fixed"] for row in choices.rows(odescope.parse(EXPERIMENTS)) if row["kind"] == "output"] == [True] * 2
+    model = odescope.parse(EXPERIMENTS + ", z")
+    given = choices.keywords(model, choices.rows(model), {"symbols": {"symbol z": {"measured": False}}})
+    assert given == {"measure": ["y=s*x"]}
+
+
+def test_an_initial_condition_is_ticked_if_every_experiment_knows_it():
+    rows = choices.rows(odescope.parse(EXPERIMENTS))
+    assert {row["name"]: row["known"] for row in rows if row["kind"] == "state"} == {"x": True, "z": False}
