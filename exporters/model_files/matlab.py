@@ -13,6 +13,9 @@ from ...models import TIME, Model
 from ...models import expressions as switch
 from ...models.expressions import COMPARISONS, SMOOTH, SWITCHES, walk
 from ...models.notation import Binding, Notation, Piece
+from ...models.reasons import listed
+from ...models.schedules import window_of
+from .merging import without_experiments
 from .renaming import announce, rename, renaming_note
 
 _WIDTH = 100
@@ -141,6 +144,7 @@ def _listed(start: str, items: Iterable[str], separator: str, end: str) -> str:
 
 class _Script:
     def __init__(self, model: Model) -> None:
+        model, merging = without_experiments(model, "A STRIKE-GOLDD script")
         self.model = model
         changed = rename(model.names, _RESERVED, longest=_LONGEST_NAME, letter_first=True)
         names = {name: changed.get(name, name) for name in model.names}
@@ -156,22 +160,26 @@ class _Script:
         self.variables = {name: aliases.get(new, new) for name, new in names.items()}
         self.names = names | {name: self.variables[name] for name in model.definitions}
         self.notation = _MatlabNotation(self.variables, self.time)
-        self.losses = [announce(note) for note in self.what_is_lost()]
+        self.losses = [announce(note) for note in (*merging, *self.what_is_lost())]
 
     def what_is_lost(self) -> Iterator[str]:
         model = self.model
         if changed := {old: new for old, new in self.names.items() if old != new}:
             yield renaming_note(changed, "MATLAB")
         if model.events:
-            yield f"A STRIKE-GOLDD script cannot hold events, so {len(model.events)} were left out."
-        if model.experiments:
-            yield f"A STRIKE-GOLDD script cannot hold experiments, so {len(model.experiments)} were left out."
+            names = listed(event.name for event in model.events)
+            yield f"A STRIKE-GOLDD script cannot hold events or doses, so these were left out: {names}."
+        if windows := [name for name, output in model.outputs.items() if window_of(output)]:
+            yield f"STRIKE-GOLDD has no observation windows, so {listed(windows)} became piecewise in time."
+        if model.functions:
+            yield f"A STRIKE-GOLDD script has no functions to check, so it lacks {listed(model.functions)}."
         if both := [state for state, start in model.starts.items() if model.file_starts.get(state, start) != start]:
-            yield f"ics holds one value for each state, so the file's own starts of {', '.join(both)} were left out."
+            yield f"ics holds one value for each state, so it lacks the file's own initial conditions of {listed(both)}."
 
     def sections(self) -> Iterator[Iterable[str]]:
         model = self.model
-        yield [*_comment(f"{model.name}: a model for STRIKE-GOLDD, written by odescope."), "clear"]
+        heading = (f"{model.name}: a model for STRIKE-GOLDD, written by odescope.", *self.losses)
+        yield [*(line for sentence in heading for line in _comment(sentence)), "clear"]
         yield _PIECEWISE_FOR_OCTAVE if self.has_cases else ()
         yield self.declared("States", model.states)
         if self.time:
@@ -230,7 +238,8 @@ class _Script:
     def extras(self) -> Iterator[str]:
         model = self.model
         yield "% What odescope needs to read the whole model back; the toolbox ignores it"
-        for field, text in {"name": model.name, "source": model.source, "time": self.time}.items():
+        words = {"name": model.name, "title": model.title, "source": model.source, "time": self.time}
+        for field, text in words.items():
             if text or field == "name":
                 yield f"odescope.{field} = {_quoted(text)};"
         lists = {"constants": model.constants, "definitions": model.definitions, "starts": model.starts}
@@ -239,8 +248,9 @@ class _Script:
             if texts:
                 yield _listed(f"odescope.{field} = {{", map(_quoted, texts), ",", "};")
         yield from self.table("values", {name: repr(float(value)) for name, value in model.nominal.items()})
-        yield from self.table("labels", {name: _quoted(label) for name, label in model.labels.items()})
-        yield from self.table("not_analysed", {name: _quoted(why) for name, why in model.not_analysed.items()})
+        tables = {"labels": model.labels, "latex_names": model.latex_names, "not_analysed": model.not_analysed}
+        for field, table in tables.items():
+            yield from self.table(field, {name: _quoted(text) for name, text in table.items()})
         if model.outputs_assumed:
             yield "odescope.outputs_assumed = true;"
         if notes := [*model.notes, *self.losses]:

@@ -174,6 +174,8 @@ class _Builder(Vectors):
             file_starts={state: start for state, start in starts.items() if state not in always},
             nominal=extras.values if self.is_written else self.nominal(roles["x"]) | extras.values,
             labels=extras.labels,
+            title=extras.title,
+            latex_names=extras.latex_names,
             events=events,
             not_analysed=extras.not_analysed,
             outputs_assumed=extras.outputs_assumed,

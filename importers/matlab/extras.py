@@ -13,6 +13,7 @@ from .arrays import Array, Kind, real
 @dataclass(frozen=True, kw_only=True)
 class Extras:
     name: str = ""
+    title: str = ""
     source: str = ""
     time: str = ""  # the state that stands for time, and is measured
     outputs: list[str] = field(default_factory=list)
@@ -21,6 +22,7 @@ class Extras:
     starts: list[str] = field(default_factory=list)  # the states whose flagged `ics` are always used
     values: dict[str, float] = field(default_factory=dict)
     labels: dict[str, str] = field(default_factory=dict)
+    latex_names: dict[str, str] = field(default_factory=dict)
     not_analysed: dict[str, str] = field(default_factory=dict)
     outputs_assumed: bool = False
     notes: list[str] = field(default_factory=list)
@@ -43,9 +45,9 @@ def _number(array: Array) -> float:
 
 
 _READERS: dict[str, Callable[[Array], Any]] = {
-    **dict.fromkeys(("name", "source", "time"), Array.text),
+    **dict.fromkeys(("name", "title", "source", "time"), Array.text),
     **dict.fromkeys(("outputs", "constants", "definitions", "starts", "notes"), Array.texts),
-    **dict.fromkeys(("labels", "not_analysed"), _table(Array.text)),
+    **dict.fromkeys(("labels", "latex_names", "not_analysed"), _table(Array.text)),
     "values": _table(_number),
     "outputs_assumed": lambda flag: bool(_number(flag)),
 }

@@ -1,5 +1,6 @@
 import dataclasses
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -9,8 +10,10 @@ from sympy import Symbol
 from odescope.exporters.model_files.matlab import write_matlab
 from odescope.importers.matlab import read_script
 from odescope.importers.text import parse_model
-from odescope.models import Event, Experiment, Model
+from odescope.models import TIME, Event, Experiment, Model, SteadyState
+from odescope.models.expressions import AllOf, GreaterEqual, LessEqual
 from odescope.models.numeric import Evaluator
+from odescope.models.schedules import watched
 
 SMOOTH = """
 parameters: k, p, h, f, E, I, beta, lambda, exp_, real, unused
@@ -92,12 +95,24 @@ def test_what_a_script_cannot_hold_is_noted():
         starts={"x": x**0},
         file_starts={"x": 2 * x**0},
         events=(Event(name="dose", trigger=x),),
-        experiments=(Experiment(),),
+        outputs={"y": watched(x, AllOf(GreaterEqual(TIME, x**0), LessEqual(TIME, 2 * x**0)))},
+        experiments=(Experiment(steady_state=SteadyState()),),
+        functions={"double": 2 * x},
     )
     with pytest.warns(UserWarning) as caught:
-        notes = read_back(write_matlab(model)).notes
+        notes = read_back(script := write_matlab(model)).notes
     assert notes == tuple(str(warning.message) for warning in caught)
-    assert [word in note for word, note in zip(("events", "experiments", "starts"), notes, strict=True)] == [True] * 3
+    words = ("steady states", "dose", "window", "double", "initial conditions")
+    assert [word in note for word, note in zip(words, notes, strict=True)] == [True] * 5
+    assert "events or doses" in script.partition("clear")[0]
+
+
+def test_a_single_experiment_is_merged_and_display_names_are_kept():
+    only = Experiment(values={"k": 2 * x**0}, starts={"x": x**0})
+    model = Model(rates={"x": -Symbol("k") * x}, constants=("k",), experiments=(only,))
+    with pytest.warns(UserWarning, match="merged"):
+        back = read_back(write_matlab(replace(model, title="Decay", latex_names={"x": r"\xi"})))
+    assert (back.definitions, back.starts, back.title, back.latex_names) == ({"k": 2}, {"x": 1}, "Decay", {"x": r"\xi"})
 
 
 @pytest.mark.parametrize(
