@@ -25,6 +25,10 @@ def read_script(path: Path, data: bytes) -> dict[str, Model]:
         return _symbolic_models(run, data)
     except ModelError as error:
         if run.saved or not is_numerical(program):
+            if isinstance(error, UndefinedError) and error.subject in program.main.parameters:
+                cause = f"the function's argument '{error.subject}' has no value"
+                remedy = "Assign it in the function; a right-hand side must begin with time, as in dx = f(t, x, p)"
+                raise ModelError(cause, remedy, error.path, error.line) from None
             raise error.at(path) from None
     return read_right_hand_sides(path, data, program)
 

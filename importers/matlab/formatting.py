@@ -11,7 +11,7 @@ from sympy import Expr, Rational
 from ...models import ModelError, UnsupportedError
 from ...models.notation import to_text
 from .algebra import Algebra
-from .arrays import Array, Kind, check_size, real, row, scalar
+from .arrays import Array, Kind, check_size, real, scalar
 
 _CONVERSION = re.compile(r"(%%|%[-+ 0#]*[0-9]{0,3}(?:\.[0-9]{1,2})?[diufeEgGsc])")
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "\\": "\\"}
@@ -48,7 +48,7 @@ def strings_of(algebra: Algebra, array: Array) -> Array:
     if array.kind is Kind.CHAR:
         return scalar(Kind.STRING, array.text())
     algebra.spend(len(array.items))
-    return Array(Kind.STRING, *array.shape, array.texts()) if array.items else row(Kind.STRING, ())
+    return Array(Kind.STRING, *array.shape, array.texts() if array.items else ())
 
 
 def unescaped(text: str) -> str:

@@ -109,7 +109,7 @@ class Interpreter(ExpressionRunner):
             return self.run_file(path, arguments, wanted)
         otherwise = "Declare it with syms, assign it first, or put its .m file beside the script"
         remedy = otherwise if arguments else suggest(name, self.scope.variables, otherwise)
-        raise UndefinedError(f"'{name}' is neither a variable nor a supported function", remedy)
+        raise UndefinedError(f"'{name}' is neither a variable nor a supported function", remedy).about(name)
 
     def run_file(self, path: Path, arguments: Sequence[Array] = (), wanted: int = 0) -> Sequence[Array]:
         if path not in self._programs:

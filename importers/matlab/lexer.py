@@ -43,14 +43,16 @@ _TOKEN = re.compile(
       | (?P<SIGN>\.[*/\\^']|[<>=~!]=|&&|\|\||[-+*/\\^<>=~!&|:;,.@()\[\]{}'"\n])""",
     re.VERBOSE,
 )
-_COMMAND = re.compile(rf"{_GAP}++(?![(=;,%#\n]|\Z|[-+*/\\^<>=~!&|:.]++(?:\s|\Z)|[-+*/]=)")
+_COMMAND = re.compile(rf"{_GAP}++(?![(=;,%#\n]|\Z|(?!\.[.\s])[-+*/\\^<>=~!&|:.]++(?:\s|\Z)|[-+*/]=)")
 _WORD = re.compile(r"""(?:(?!\.\.\.)[^\s;,%'"(\[]|\([^()\n]*\)|\[[^\[\]\n]*\])+""")
 _QUOTED = {quote: re.compile(rf"{quote}((?:[^{quote}\n]|{quote}{quote})*+){quote}") for quote in "'\""}
 _BLOCK_MARK = re.compile(r"\s*[%#]([{}])\s*")
+_ARGUMENTS = re.compile(r"(?m)^[ \t]*arguments[ \t]*(?:\(\w+\)[ \t]*)?(?:%.*)?\n(?:[^=\n]*\n){0,200}?[ \t]*end\b")
 
 
 def tokens(source: str) -> list[Token]:
     """Return the tokens, with a comma wherever a space separates the elements of a matrix."""
+    source = _ARGUMENTS.sub(lambda block: "\n" * block[0].count("\n"), source)  # without defaults, it only validates
     return _Lexer(_without_block_comments(source.translate(_INVISIBLE))).run()
 
 

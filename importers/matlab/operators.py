@@ -105,7 +105,13 @@ def test(algebra: Algebra, sign: str, operands: Sequence[Array]) -> Array:
     operands = [operand.numeric() for operand in operands]
     if any(operand.kind is Kind.SYM for operand in operands):
         return broadcast(algebra, lambda *items: algebra.apply(condition, *items), operands, Kind.SYM)
-    return broadcast(algebra, lambda *items: bit(decide(*map(real, items))), operands, Kind.LOGICAL)
+
+    def decided(*items: Expr) -> Expr:
+        if sign in ("&", "|", "xor", "~"):
+            return bit(decide(*(_holds(algebra, item) for item in items)))
+        return bit(sign == "~=" if S.NaN in items else decide(*map(real, items)))
+
+    return broadcast(algebra, decided, operands, Kind.LOGICAL)
 
 
 def truths(algebra: Algebra, array: Array) -> Array:
@@ -116,6 +122,8 @@ def truths(algebra: Algebra, array: Array) -> Array:
 
 def _holds(algebra: Algebra, item: Expr) -> bool:
     algebra.spend(1)
+    if item is S.NaN:
+        raise ModelError("NaN is used as true or false", "Test it with isnan")
     if type(item) in (switch.Equal, switch.NotEqual):
         return (item.args[0] == item.args[1]) is (type(item) is switch.Equal)
     if type(item) in (switch.AllOf, switch.AnyOf, switch.Negation):

@@ -66,7 +66,7 @@ class _StructReader:
         self.states, self.parameters, self.constants = (self.symbols(name) for name in ("x", "p", "k"))
         self.listed = {*self.states, *self.parameters, *self.constants}
         if not self.states:
-            raise ModelError("the model has no states", "List them in model.sym.x")
+            raise ModelError("the struct has no states", "Give the model function itself, which sets model.sym.x")
 
     def vector(self, name: str) -> list[Expr]:
         return list(self.fields.get(name, EMPTY).numeric().items)

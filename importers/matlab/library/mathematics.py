@@ -56,19 +56,19 @@ def unary(call: Call, operand: Array) -> Array:
     return operators.unary(call.algebra, _UNARY[call.name], operand)
 
 
-@provides("sqrt log2 log10 " + " ".join(SMOOTH))
+@provides("sqrt log2 log10 " + " ".join(SMOOTH), numbers=None)
 def smooth(call: Call, *arguments: Array) -> Array:
     if len(arguments) != (2 if call.name == "atan2" else 1):
         raise call.unsupported()
     return operators.elementwise(call.algebra, lambda *x: call.algebra.function(call.name, *x), arguments)
 
 
-@provides(" ".join(_FORMULAS))
+@provides(" ".join(_FORMULAS), numbers=None)
 def formula(call: Call, argument: Array) -> Array:
     return operators.elementwise(call.algebra, lambda x: _FORMULAS[call.name](call.algebra, x), [argument])
 
 
-@provides("nthroot")
+@provides("nthroot", numbers=None)
 def root(call: Call, argument: Array, degree: Array) -> Array:
     def one(x: Expr, n: Expr) -> Expr:
         if x.is_Rational and x.p < 0 and n.is_odd:
@@ -84,7 +84,7 @@ def is_number(call: Call, item: Expr) -> bool:
     return item is not S.NaN and not any(node.is_Symbol for node in call.algebra.nodes([item]))
 
 
-@provides("abs " + " ".join(_OF_NUMBERS))
+@provides("abs " + " ".join(_OF_NUMBERS), numbers=None)
 def stepped(call: Call, argument: Array) -> Array:
     """Of a number, its value; of a symbol, a switch of the model."""
 
@@ -107,7 +107,7 @@ def stepped(call: Call, argument: Array) -> Array:
     return operators.elementwise(call.algebra, one, [argument])
 
 
-@provides("mod rem")
+@provides("mod rem", numbers=None)
 def remainder(call: Call, dividend: Array, divisor: Array) -> Array:
     if any(item.is_infinite for item in divisor.numeric().items if item.is_Number):
         raise call.unsupported()
@@ -116,13 +116,13 @@ def remainder(call: Call, dividend: Array, divisor: Array) -> Array:
     return operators.chain(call.algebra, ["-"], [dividend, operators.chain(call.algebra, [".*"], [rounded, divisor])])
 
 
-@provides("heaviside")
+@provides("heaviside", numbers=None)
 def heaviside(call: Call, argument: Array) -> Array:
     signs = stepped(call._replace(name="sign"), argument)
     return operators.elementwise(call.algebra, lambda sign: (1 + sign) / 2, [signs])
 
 
-@provides("piecewise")
+@provides("piecewise", numbers=None)
 def piecewise(call: Call, condition: Array, value: Array, *more: Array) -> Array:
     if len(more) % 2 == 0:
         call.run.notes.append("A piecewise expression has no default, so its last branch holds wherever no other does.")

@@ -56,7 +56,7 @@ def uniform(call: Call, *arguments: Array) -> Array:
     if len(arguments) > 1 and arguments[-2].is_text and arguments[-2].text() == "like":
         arguments = (*arguments[:-2], characters(arguments[-1].kind.name.lower()))
     sizes, flags = call.flags(arguments, "double sym" if kind is Kind.DOUBLE else "")
-    shape = shape_from(call, sizes)
+    shape = shape_from(call, sizes) if sizes or kind is not Kind.CELL else (0, 0)
     array = operators.identity(*shape) if call.name in ("eye", "speye") else filled(kind, *shape, item)
     return replace(array, kind=Kind.SYM) if "sym" in flags else array
 
@@ -88,6 +88,8 @@ def has_kind(call: Call, array: Array) -> Array:
 
 @provides("isa")
 def is_a(call: Call, array: Array, name: Array) -> Array:
+    if not name.is_text:
+        raise call.unsupported()
     classes = {array.kind.name.lower()} | ({"numeric", "float"} if array.kind is Kind.DOUBLE else set())
     return logical(name.text() in classes or (name.text() == "symfun" and array.arguments))
 
@@ -131,7 +133,7 @@ def tile(call: Call, array: Array, first: Array, *more: Array) -> Array:
     return indexing.select(array, [indices([*range(array.rows)] * down), indices([*range(array.columns)] * across)])
 
 
-@provides("kron")
+@provides("kron", numbers=None)
 def kronecker(call: Call, left: Array, right: Array) -> Array:
     check_size(left.rows * right.rows, left.columns * right.columns)
     tiled = tile(call, right, double(left.rows), double(left.columns))
@@ -139,7 +141,7 @@ def kronecker(call: Call, left: Array, right: Array) -> Array:
     return operators.chain(call.algebra, [".*"], [indexing.select(left, [*map(indices, spread)]), tiled])
 
 
-@provides("blkdiag")
+@provides("blkdiag", numbers=None)
 def block_diagonal(call: Call, *blocks: Array) -> Array:
     result = EMPTY
     for block in blocks:
@@ -148,7 +150,7 @@ def block_diagonal(call: Call, *blocks: Array) -> Array:
     return result
 
 
-@provides("linspace")
+@provides("linspace", numbers=None)
 def evenly_spaced(call: Call, first: Array, last: Array, count: Array | None = None) -> Array:
     if not (first.is_scalar and last.is_scalar):
         raise call.unsupported()
@@ -169,13 +171,13 @@ def flip(call: Call, array: Array) -> Array:
 
 @provides("circshift")
 def rotate(call: Call, vector: Array, places: Array) -> Array:
-    if 1 not in vector.shape:
+    if 1 not in vector.shape or places.kind > Kind.SYM:
         raise call.unsupported()
     cut = -places.integer() % max(len(vector.items), 1)
     return replace(vector, items=[*vector.items[cut:], *vector.items[:cut]])
 
 
-@provides("diag")
+@provides("diag", numbers=None)
 def diagonal(call: Call, array: Array, offset: Array | None = None) -> Array:
     shift = 0 if offset is None else offset.integer()
     down, across = max(-shift, 0), max(shift, 0)
@@ -191,7 +193,7 @@ def diagonal(call: Call, array: Array, offset: Array | None = None) -> Array:
     return indexing.store(filled(array.kind, extent, extent), [places], array)
 
 
-@provides("sparse")
+@provides("sparse", numbers=None)
 def sparse(call: Call, first: Array, *more: Array) -> Array:
     """Sparse matrices are held in full. Values that are given for the same place are added."""
     if len(more) < 2:
@@ -211,7 +213,7 @@ def sparse(call: Call, first: Array, *more: Array) -> Array:
     return Array(max(parts[2].numeric().kind, Kind.DOUBLE), rows, columns, items)
 
 
-@provides("spdiags")
+@provides("spdiags", numbers=None)
 def from_diagonals(call: Call, bands: Array, offsets: Array, height: Array, width: Array) -> Array:
     extent = call.count(height)
     if call.count(width) != extent or bands.numeric().shape != (extent, len(offsets.items)):
@@ -224,7 +226,7 @@ def from_diagonals(call: Call, bands: Array, offsets: Array, height: Array, widt
     return Array(max(bands.numeric().kind, Kind.DOUBLE), extent, extent, items)
 
 
-@provides("triu tril")
+@provides("triu tril", numbers=None)
 def triangle(call: Call, array: Array, offset: Array | None = None) -> Array:
     side, shift = 1 if call.name == "triu" else -1, 0 if offset is None else offset.integer()
     if array.kind > Kind.SYM:

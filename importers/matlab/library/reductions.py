@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import accumulate
 
 from sympy import Expr, Integer, S
@@ -33,7 +34,7 @@ def _along(call: Call, array: Array, dimension: Sequence[Array], of_all: bool, e
     return result if axis == 1 else result.transposed()
 
 
-@provides("sum prod mean")
+@provides("sum prod mean", numbers=1)
 def total(call: Call, array: Array, *options: Array) -> Array:
     dimension, flags = call.flags(options, "all double default")
     combine = call.algebra.multiply if call.name == "prod" else call.algebra.add
@@ -45,7 +46,7 @@ def total(call: Call, array: Array, *options: Array) -> Array:
     return _along(call, array, dimension, "all" in flags, each)
 
 
-@provides("cumsum cumprod")
+@provides("cumsum cumprod", numbers=1)
 def running_total(call: Call, array: Array, *options: Array) -> Array:
     dimension, flags = call.flags(options, "forward reverse")
     combine = call.algebra.multiply if call.name == "cumprod" else call.algebra.add
@@ -65,7 +66,7 @@ def quantifier(call: Call, array: Array, *options: Array) -> Array:
     return _along(call, truths, dimension, bool(flags), lambda items: [bit(decide(items))]).map(bit, Kind.LOGICAL)
 
 
-@provides("min max")
+@provides("min max", numbers=2)
 def extreme(call: Call, array: Array, other: Array | None = None, *options: Array) -> Array:
     def pick(*items: Expr) -> Expr:
         items = tuple(item for item in items if item is not S.NaN) or items[:1]
@@ -74,11 +75,14 @@ def extreme(call: Call, array: Array, other: Array | None = None, *options: Arra
         return call.algebra.apply(SWITCHES[call.name], *items) if len(items) > 1 else items[0]
 
     if other is not None and not options:
-        return operators.elementwise(call.algebra, pick, [array, other])
-    if other is not None and other.shape != (0, 0):
+        found, kinds = operators.elementwise(call.algebra, pick, [array, other]), {array.kind, other.kind}
+    elif other is None or other.shape == (0, 0):
+        dimension, flags = call.flags(options, "all")
+        found = _along(call, array, dimension, bool(flags), lambda items: [pick(*items)] if items else [])
+        kinds = {array.kind}
+    else:
         raise call.unsupported()
-    dimension, flags = call.flags(options, "all")
-    return _along(call, array, dimension, bool(flags), lambda items: [pick(*items)] if items else [])
+    return replace(found, kind=Kind.LOGICAL) if kinds == {Kind.LOGICAL} else found  # a mask stays a mask
 
 
 def _vector(call: Call, array: Array) -> Array:
@@ -87,19 +91,19 @@ def _vector(call: Call, array: Array) -> Array:
     return row(array.numeric().kind, array.numeric().items)
 
 
-@provides("dot")
+@provides("dot", numbers=None)
 def dot(call: Call, left: Array, right: Array) -> Array:
     if len(left.items) != len(right.items) or not left.items:
         raise call.unsupported()
     return total(call, operators.chain(call.algebra, [".*"], [_vector(call, left), _vector(call, right)]))
 
 
-@provides("norm")
+@provides("norm", numbers=None)
 def norm(call: Call, vector: Array) -> Array:
     return smooth(call._replace(name="sqrt"), dot(call, vector, vector))
 
 
-@provides("cross")
+@provides("cross", numbers=None)
 def cross(call: Call, left: Array, right: Array) -> Array:
     a, b = _vector(call, left), _vector(call, right)
     if (a.columns, b.columns) != (3, 3):
@@ -109,12 +113,12 @@ def cross(call: Call, left: Array, right: Array) -> Array:
     return Array(max(a.kind, b.kind, Kind.DOUBLE), *shape, [call.algebra.determinant(minor) for minor in minors])
 
 
-@provides("inv")
+@provides("inv", numbers=None)
 def inverse(call: Call, matrix: Array) -> Array:
     return operators.inverse(call.algebra, matrix)
 
 
-@provides("det trace")
+@provides("det trace", numbers=None)
 def of_square(call: Call, matrix: Array) -> Array:
     rows = operators.square_rows(matrix.numeric())
     diagonal = [entries[at] for at, entries in enumerate(rows)]

@@ -47,8 +47,11 @@ _QUICK = frozenset({"numel", "length", "size", "isempty"})  # their cost does no
 FUNCTIONS: dict[str, Callable[[Interpreter, str, Sequence[Array]], Sequence[Array]]] = {}
 
 
-def provides(names: str) -> Callable[[F], F]:
-    """Register a function under these MATLAB names. It returns an array, a sequence of them, or None."""
+def provides(names: str, numbers: int | None = 0) -> Callable[[F], F]:
+    """Register a function under these MATLAB names. It returns an array, a sequence of them, or None.
+
+    The first `numbers` arguments, or with None all, may not be texts: an option must never pass for its letters' codes.
+    """
 
     def register(function: F) -> F:
         code = function.__code__
@@ -57,7 +60,7 @@ def provides(names: str) -> Callable[[F], F]:
 
         def checked(run: Interpreter, name: str, arguments: Sequence[Array]) -> Sequence[Array]:
             call = Call(run, run.algebra, name, run.wanted)
-            if not least <= len(arguments) <= most:
+            if not least <= len(arguments) <= most or any(each.kind > Kind.SYM for each in arguments[:numbers]):
                 raise call.unsupported()
             run.algebra.spend(8 + sum(len(argument.items) >> 1 for argument in arguments) * (name not in _QUICK))
             results = function(call, *arguments) or ()

@@ -25,7 +25,7 @@ from .matrices import indices
 from .registry import Call, provides
 
 
-@provides("logical")
+@provides("logical", numbers=1)
 def as_logical(call: Call, array: Array) -> Array:
     return operators.truths(call.algebra, array)
 
@@ -102,7 +102,7 @@ def as_set(call: Call, first: Array, *more: Array) -> Array:
     rest, flags = call.flags(more[count - 1 :], "ascend descend" if call.name == "sort" else "stable sorted")
     if len(arrays) + len(rest) != count or len(flags) > 1 or (call.name == "sort" and 1 not in first.shape):
         raise call.unsupported()
-    kind = max(Kind.DOUBLE, *(array.kind for array in arrays))
+    kind = max(array.kind for array in arrays)
     items, *others = (_members(call, array, kind >= Kind.CHAR) for array in arrays)
     if kind in (Kind.CHAR, Kind.STRUCT, Kind.FUNCTION_HANDLE):
         raise call.unsupported()
@@ -116,7 +116,9 @@ def as_set(call: Call, first: Array, *more: Array) -> Array:
         raise call.unsupported()  # MATLAB's order of expressions is its own
     if "stable" not in flags:
         call.algebra.spend(sum(10 * call.algebra.size(item) for item in items) if kind is Kind.SYM else 5 * len(items))
-        items.sort(key={Kind.DOUBLE: real, Kind.SYM: default_sort_key}.get(kind, str), reverse="descend" in flags)
+        items.sort(
+            key=real if kind < Kind.SYM else default_sort_key if kind is Kind.SYM else str, reverse="descend" in flags
+        )
     result = row(kind, map(characters, items) if kind is Kind.CELL else items)
     by_row = all(array.rows <= 1 for array in arrays[: 1 if call.name == "setdiff" else 2])
     return result if by_row else result.transposed()

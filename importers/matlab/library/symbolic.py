@@ -141,7 +141,7 @@ def formula_of(call: Call, function: Array) -> Array:
     return replace(function, arguments=())
 
 
-@provides("simplify simplifyFraction expand collect combine horner")
+@provides("simplify simplifyFraction expand collect combine horner", numbers=1)
 def rewritten(call: Call, value: Array, *options: Array) -> Array:
     """These change how a value is written, which changes no verdict. Neither do the options that are let through."""
     words = [option.text() for option in options if option.is_text and call.name not in ("collect", "horner")]
@@ -158,7 +158,7 @@ def with_digits(call: Call, value: Array, digits: Array | None = None) -> Array:
     return to_symbolic(call, value)
 
 
-@provides("full squeeze")
+@provides("full squeeze", numbers=1)
 def same_value(call: Call, value: Array) -> Array:
     return value
 

@@ -40,9 +40,9 @@ def sprintf(call: Call, template: Array, *arguments: Array) -> Array:
 
 @provides("num2str")
 def number_to_text(call: Call, value: Array, template: Array | None = None) -> Array:
-    if value.is_text or not value.items:
+    if (value.is_text or not value.items) and template is None:
         return characters(value.text())
-    if value.kind > Kind.SYM or value.rows > 1:
+    if value.kind > Kind.SYM or value.rows > 1 or (template and template.is_text and "%" not in template.text()):
         raise call.unsupported()
     if template is not None and (template.is_text or value.is_scalar):
         form = template.text() if template.is_text else f"%.{call.count(template, 1)}g"
@@ -54,7 +54,7 @@ def number_to_text(call: Call, value: Array, template: Array | None = None) -> A
     return characters(formatted(call.algebra, f"%{len(str(max(value.items))) + 2}d", [value]).strip())
 
 
-@provides("int2str")
+@provides("int2str", numbers=1)
 def whole_to_text(call: Call, value: Array) -> Array:
     return number_to_text(call, call.run.call("round", [value], 1)[0])
 
@@ -128,6 +128,8 @@ def replace_text(call: Call, text: Array, old: Array, new: Array) -> Array:
         check_size(1, item.count(old.text()) * len(new.text()))
         return joined(call.algebra, item.split(old.text()), new.text()) if old.text() else item
 
+    if not (old.is_text and new.is_text):
+        raise call.unsupported()
     return _like(_strings(call, text).map(replaced), [text])
 
 
@@ -143,10 +145,10 @@ def compare(call: Call, left: Array, right: Array) -> Array:
             return _SEARCHES[call.name](a, b)
         return a == b if call.name == "strcmp" else a.lower() == b.lower()
 
+    if call.name in _SEARCHES and (left.kind < Kind.CHAR or not right.is_text):
+        raise call.unsupported()
     if min(left.kind, right.kind) < Kind.CHAR:
         return scalar(Kind.LOGICAL, bit(False))
-    if call.name in _SEARCHES and not right.is_text:
-        raise call.unsupported()
     texts = [_strings(call, left), _strings(call, right)]
     return broadcast(call.algebra, lambda a, b: bit(matches(a, b)), texts, Kind.LOGICAL)
 

@@ -31,28 +31,28 @@ def analyse_model(call: Call, name: Array, order: Array | None = None, unknown: 
     call.run.saved[name.text()] = replace(call.run.workspace(), variables={"model": scalar(Kind.STRUCT, fields)})
 
 
-@provides("dirac")
+@provides("dirac", numbers=None)
 def impulse(call: Call, argument: Array) -> Array:
     return operators.broadcast(call.algebra, lambda x: call.algebra.apply(Impulse, x), [argument.numeric()], Kind.SYM)
 
 
-@provides("amievent")
+@provides("amievent", numbers=None)
 def event(call: Call, trigger: Array, bolus: Array, output: Array) -> Array:
     return scalar(Kind.STRUCT, {"trigger": trigger, "bolus": bolus, "z": output})
 
 
-@provides("am_min am_max am_and am_or")
+@provides("am_min am_max am_and am_or", numbers=None)
 def joined(call: Call, left: Array, right: Array) -> Array:
     """AMICI's conditions are numbers, which hold where they are not negative."""
     return extreme(call._replace(name="min" if call.name in ("am_min", "am_and") else "max"), left, right)
 
 
-@provides("am_ge am_gt am_le am_lt")
+@provides("am_ge am_gt am_le am_lt", numbers=None)
 def margin(call: Call, left: Array, right: Array) -> Array:
     return operators.chain(call.algebra, ["-"], [left, right] if call.name in ("am_ge", "am_gt") else [right, left])
 
 
-@provides("am_if am_piecewise")
+@provides("am_if am_piecewise", numbers=None)
 def choice(call: Call, first: Array, second: Array, otherwise: Array) -> Array:
     condition, value = (first, second) if call.name == "am_if" else (second, first)
     if condition.kind is Kind.LOGICAL:
@@ -66,13 +66,13 @@ def choice(call: Call, first: Array, second: Array, otherwise: Array) -> Array:
     )
 
 
-@provides("am_stepfun")
+@provides("am_stepfun", numbers=None)
 def step(call: Call, time: Array, start: Array, during: Array, end: Array, after: Array) -> Array:
     on, off = (heaviside(call, operators.chain(call.algebra, ["-"], [time, at])) for at in (start, end))
     return operators.elementwise(call.algebra, lambda a, b, u, v: a * u - b * (u - v), [on, off, during, after])
 
 
-@provides("am_spline am_spline_pos")
+@provides("am_spline am_spline_pos", numbers=None)
 def spline(call: Call, time: Array, count: Array, *rest: Array) -> Array:
     """The arguments are each node's time and value, whether the first slope is given, and that slope."""
     numbers, algebra = [call.run.plain(part).numeric().only() for part in rest], call.algebra

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from sympy import Expr
@@ -127,6 +128,15 @@ class BranchingInterpreter(Interpreter):
         ):
             value = value.map(self.algebra.peek)  # an inequality also holds near the file's values
         return operators.is_true(self.algebra, value)
+
+    def stored(self, array: Array, path: Sequence[syntax.Access], value: Array) -> Array:
+        """y(y < 0) = 0 is a switch in each element."""
+        match path:
+            case [syntax.Access("(", (syntax.Chain(_, ("<" | "<=" | ">" | ">=",)) as test,))] if value.is_scalar:
+                mask = self.value(test)
+                if not self.algebra.is_known(mask) and mask.shape == array.shape:
+                    return operators.elementwise(self.algebra, partial(self.algebra.apply, Cases), [value, mask, array])
+        return super().stored(array, path, value)
 
     def _matches(self, subject: Array, case: Array) -> bool:
         return super()._matches(self.known(subject, "switch"), self.known(case, "case"))

@@ -12,6 +12,7 @@ from ....models import ModelError
 from .. import syntax
 from ..arrays import Array, Kind, row, scalar
 from ..evaluator import Scope
+from ..interpreter import OutsideError, UndefinedError
 from .branching import BranchingInterpreter
 
 SOLVERS = frozenset({"ode45", "ode23", "ode113", "ode78", "ode89", "ode15s", "ode23s", "ode23t", "ode23tb"})
@@ -37,6 +38,9 @@ class NamingInterpreter(BranchingInterpreter):
         self._written: dict[int, Array] = {}  # by statement, so that a function's constant is one in all its calls
         self._results: list[Sequence[str]] = []  # of each running function of time
         self._columns = 0
+        self.skipped: list[ModelError] = []  # why each statement before the solver's call could not be run
+        self._unset: dict[str, ModelError] = {}  # by the variables that those would have assigned
+        self.is_setting_up = False
         self.states: Array | None = None  # from the solver's call until a function takes them
 
     def elements(self, name: str, count: int, is_vector: bool) -> Array:
@@ -63,13 +67,38 @@ class NamingInterpreter(BranchingInterpreter):
         self._numbered.update(named if is_vector else ())
 
     def call(self, name: str, arguments: Sequence[Array], wanted: int) -> Sequence[Array]:
+        if name in self._unset:
+            raise self._unset[name]
         if name in SOLVERS:
+            self.is_setting_up = False
             raise SolverCalled(arguments, self.scope, bool(self._loops))
         if name == "odeset":
             return (_solver_options(arguments),)
         if name == "interp1" and len(arguments) > 2 and arguments[2].items == (self.time,):
             return (self._interpolated(*arguments[:2]),)
-        return super().call(name, arguments, wanted)
+        try:
+            return super().call(name, arguments, wanted)
+        except (UndefinedError, OutsideError) as error:
+            if error.path is None:
+                error.remedy = "Write a formula or a value in its place, or put its .m file beside this one"
+            raise
+
+    def _assignment(self, statement: syntax.Assignment) -> None:
+        """What reads data or sets up figures is skipped, and is an error only if the model needs its result."""
+        targets = [target for target in statement.targets if target]
+        try:
+            for target in targets:
+                if target.path and target.name in self._unset and target.name not in self.scope.variables:
+                    raise self._unset[target.name]
+            super()._assignment(statement)
+        except (UndefinedError, OutsideError) as error:
+            if not self.is_setting_up or self.depth or any(target.name in self.scope.globals for target in targets):
+                raise
+            self.algebra.spend(100)
+            self.skipped.append(error.at(self.scope.path, statement.line))
+            for target in targets:
+                self.scope.variables.pop(target.name, None)
+                self._unset[target.name] = error
 
     def _interpolated(self, times: Array, values: Array) -> Array:
         """A table over time is a known input, and the same table is the same input."""

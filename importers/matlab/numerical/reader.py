@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,9 +11,10 @@ from pathlib import Path
 from sympy import Expr, S, Symbol
 
 from ....models import TIME, Model, ModelError, UnsupportedError
+from ....models.arguments import option
 from ....models.dependencies import closure
 from ....models.edit import unused_name
-from ....models.reasons import Doubt
+from ....models.reasons import Doubt, listed
 from .. import syntax
 from ..arrays import EMPTY, Array, Kind, approximate, scalar
 from ..builder import build_model
@@ -39,7 +41,7 @@ def _is_right_hand_side(function: syntax.Function) -> bool:
     if len(function.parameters) < 2 or function.parameters[1] == "varargin" or not function.results:
         return False
     first, second = function.parameters[:2]
-    return first in _TIMES or function.results[0] == f"d{second}d{first}"
+    return first in _TIMES or second == "t" or function.results[0] == f"d{second}d{first}"
 
 
 def read_right_hand_sides(path: Path, data: bytes, program: syntax.Program) -> dict[str, Model]:
@@ -101,14 +103,16 @@ class _Trace:
 
     def assumptions(self, final: dict[Expr, Expr], values: Iterable[str], fixed: set[Expr]) -> Iterator[str]:
         if values:
-            yield (
-                f"These numbers are taken as the nominal values of unknown parameters: {', '.join(values)}."
-                " Zeros, matrices and numbers within formulas are exact."
-            )
+            yield f"These are taken as unknown parameters, with the file's values as nominal: {', '.join(values)}."
+        yield "Zeros, matrices, loop variables and numbers within formulas are taken as exact."
         if sizes := [name for symbol, name in self.run.names.items() if symbol in fixed]:
             yield f"These keep their values, since the code counts, indexes or decides by them: {', '.join(sizes)}."
         if inputs := [name.name for symbol, name in final.items() if symbol in self.run.inputs]:
             yield f"These functions of time are taken as known inputs of generic shape: {', '.join(inputs)}."
+        for symbol, name in final.items():
+            if re.fullmatch(r"u[0-9]*", name.name) and symbol not in {*self.run.inputs, *self.states}:
+                doubt = f"{name} is taken as a parameter; if it is an input, give {option('inputs', name.name)}."
+                yield Doubt.of(doubt, about=name.name)
 
 
 def _derivatives(results: Sequence[Array], count: int) -> list[Expr]:
@@ -121,6 +125,7 @@ def _derivatives(results: Sequence[Array], count: int) -> list[Expr]:
 
 def _solved(path: Path, data: bytes, calls: int) -> Model:
     run = NamingInterpreter(path)
+    run.is_setting_up = True
     try:
         run.run(data)
     except SolverCalled as called:
@@ -128,6 +133,8 @@ def _solved(path: Path, data: bytes, calls: int) -> Model:
             return _handed_over(path.stem, run, called, calls > 1 or called.in_loop)
         except ModelError as error:
             raise error.at(path, run.line) from None
+    if run.skipped:
+        raise run.skipped[-1]
     raise ModelError("the solver is never called", "Call it from the script, or give the right-hand side's own file")
 
 
@@ -146,6 +153,8 @@ def _handed_over(name: str, run: NamingInterpreter, called: SolverCalled, calls_
     if "mass" in settings:
         trace.rates = with_mass_matrix(run.algebra, settings["mass"], trace.rates)
     notes = [f"The model is the one that is solved at line {run.line}; its span of time sets no end."]
+    if lines := [str(error.line) for error in run.skipped]:
+        notes.append(f"What could not be run was skipped, as the model does not use it: line {listed(lines)}.")
     if calls_again:
         notes.append(
             Doubt.of("Only the solver's first call was read, not the doses or values of later ones.", run.line)
@@ -162,8 +171,10 @@ class _Function:
 
     def __init__(self, path: Path, data: bytes, name: str, function: syntax.Function) -> None:
         self.path, self.data, self.name, self.function, self.steps = path, data, name, function, 0
-        self.state, *self.others = (Shape(each) for each in function.parameters[1:] if each != "varargin")
-        parts = list(syntax.parts(function.body))
+        self.time_at = int(function.parameters[1] == "t")  # Octave's lsode has f(x, t)
+        given = [each for at, each in enumerate(function.parameters) if at != self.time_at and each != "varargin"]
+        self.state, *self.others = map(Shape, given)
+        parts = list(syntax.parts(function.body))[::-1]  # in the order of the file
         self.globals = {each: Shape(each) for part in parts if isinstance(part, syntax.Globals) for each in part.names}
         shapes = {shape.name: shape for shape in (self.state, *self.others)} | self.globals
         references = [part for part in parts if isinstance(part, syntax.Reference)]
@@ -178,8 +189,10 @@ class _Function:
         try:
             self.program = run.program(self.data, self.program)
             run.scope.functions = self.program.functions
-            states, *others = map(run.guessed, (self.state, *self.others))
-            return run, states.numeric(), run.call(self.name, [scalar(Kind.SYM, run.time), states, *others], 1)
+            arguments = [*map(run.guessed, (self.state, *self.others))]
+            states = arguments[0].numeric()
+            arguments.insert(self.time_at, scalar(Kind.SYM, run.time))
+            return run, states, run.call(self.name, arguments, 1)
         except SolverCalled:
             raise UnsupportedError("the right-hand side calls a solver itself", _GIVE_THE_CALLER) from None
         finally:
@@ -219,8 +232,9 @@ class _Function:
     def model(self, name: str, notes: list[str]) -> Model:
         trace, spread = self.trace()
         self.check_lengths(trace)
-        given = [shape.name for shape in (*self.others, *self.globals.values()) if shape.name != "~"]
-        notes = [*notes, *[f"What the function takes from {', '.join(given)} is unknown and constant."] * bool(given)]
+        inputs = {trace.run.names[symbol] for symbol in trace.run.inputs}
+        if given := [each.name for each in (*self.others, *self.globals.values()) if each.name not in {"~", *inputs}]:
+            notes = [*notes, f"What the function takes from {listed(given)} is unknown and constant."]
         if spread := [each for each in spread if each != self.state.name]:
             doubt = f"Each of {', '.join(spread)} meets an array but is taken as one number. {_GIVE_THE_CALLER}."
             notes.append(Doubt.of(doubt))

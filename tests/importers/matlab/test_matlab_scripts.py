@@ -8,7 +8,7 @@ from odescope.models import TIME, ModelError, UnsupportedError, limits
 from odescope.models.expressions import Absolute, Cases, Greater, Greatest, Signum, substitute
 
 a, b, c, k, x1, x2 = symbols("a b c k x1 x2")
-pytestmark = pytest.mark.filterwarnings("ignore:There are no unknown parameters")
+pytestmark = pytest.mark.filterwarnings("ignore:.*There are no unknown parameters")
 
 DECAY = "syms x1 k\nx = x1; p = k; f = -k*x1; h = x1;\n"
 PAIR = "syms x1 x2 k a\nx = [x1 x2]; p = k; f = [x2; -k*x1]; h = x1;\n"
@@ -324,3 +324,29 @@ def test_long_sums_and_long_chains_of_helpers_are_within_the_limits(script):
 def test_encodings(tmp_path, encoding):
     (tmp_path / "Modèle.M").write_bytes(f"% café\n{DECAY}".replace("\n", "\r\n").encode(encoding))
     assert read(tmp_path / "Modèle.M").rates == {"x1": -k * x1}
+
+
+@pytest.mark.parametrize("work", ["out = fopen('o.m', 'w');", "mkdir results", "report(x)", "STRIKE_GOLDD; y = z(2)"])
+def test_a_script_is_read_up_to_its_work_after_the_save(script, tmp_path, monkeypatch, work):
+    monkeypatch.chdir(tmp_path)
+    model = read(script(f"{DECAY}save decay\n{work}\nf = 0;"))
+    assert (model.rates, model.warnings) == ({"x1": -k * x1}, ())
+    assert "not run from line 4" in model.notes[0]
+    assert [path.name for path in tmp_path.iterdir()] == ["model.m"]
+
+
+def test_a_later_save_that_is_not_reached_gets_a_warning(script):
+    (model,) = read_all(script(f"{DECAY}save one\nmkdir results\nf = 0; save two")).values()
+    assert "saves later was not read" in model.warnings[0]
+
+
+def test_a_large_sparse_matrix_times_a_vector(script):
+    text = "syms k\nx = sym('x', [300 1]); p = k; f = k*spdiags(ones(300, 1)*[1 -2 1], -1:1, 300, 300)*x;"
+    assert read(script(text)).rates["x1"] == -2 * k * x1 + k * x2
+
+
+def test_what_a_script_sees_of_its_surroundings(script):
+    code = "tic; addpath(genpath(pwd)); cd ..\nassume(k > 0); assumeAlso(k, 'real'); save(mfilename); toc;"
+    assert list(read_all(script(DECAY + code))) == ["model"]
+    with pytest.raises(UnsupportedError, match="equation is assumed"):
+        read(script(DECAY + "assume(k == 1)"))

@@ -147,3 +147,8 @@ def test_an_analysis_is_reproduced_from_the_options_alone(options, tmp_path):
     assert "x_exp2" in odescope.analyze(tank, options=options(mixed)).names("observable")
     bodies = ["", several, "syms a\nprev_ident_pars = a;"]
     assert [odescope.analyze(options(f"opts.nnzDerU = 0; {body}")).deficiency for body in bodies] == [1, 0, 0]
+
+
+def test_surplus_degrees_run_on_into_later_experiments(applied):
+    model, _ = applied("opts.multiexp = 1; opts.multiexp_numexp = 2; opts.nnzDerU = [0 1 2];")
+    assert [each.degrees for each in model.experiments] == [{"u1": 0, "u2": 1}, {"u1": 2, "u2": 0}]
