@@ -174,7 +174,7 @@ class _Script:
         if model.functions:
             yield f"A STRIKE-GOLDD script has no functions to check, so it lacks {listed(model.functions)}."
         if both := [state for state, start in model.starts.items() if model.file_starts.get(state, start) != start]:
-            yield f"ics holds one value for each state, so it lacks the file's own initial conditions of {listed(both)}."
+            yield f"ics has one value for each state, so it lacks the file's initial conditions of {listed(both)}."
 
     def sections(self) -> Iterator[Iterable[str]]:
         model = self.model
