@@ -97,6 +97,9 @@ class _NumberPower(sympy.Pow):
     def as_base_exp(self) -> tuple[Expr, Expr]:
         return self, sympy.S.One
 
+    def as_content_primitive(self, radical: bool = False, clear: bool = True) -> tuple[Expr, Expr]:
+        return sympy.S.One, self
+
     def _eval_is_rational(self) -> None:
         return None  # Pow would ask as_base_exp, and so ask this again for ever
 

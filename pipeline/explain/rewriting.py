@@ -13,14 +13,14 @@ from sympy import Expr, S, Symbol
 
 from ...models import TIME, Group, Model, ModelError, Repair, Result, Settings, Verdict
 from ...models.dependencies import names_behind
-from ...models.expressions import names_in, substitute
+from ...models.expressions import names_in, substitute, walk
 from ...models.notation import to_text
 from ...models.numeric import Evaluator
 from ..local.symbolic import DIGITS, TooLargeError, derivative, evaluate, written_size
 from .allowance import Trials
 from .conditions import copies, has_switches
 from .fixing import not_observable
-from .substitution import Substitution, normalised, rewritten, substitution
+from .substitution import Substitution, normalised, rewritten, substitutions
 
 
 class NotRewrittenError(Exception):
@@ -72,8 +72,14 @@ def _changes(model: Model, result: Result, groups: Sequence[Group]) -> Iterator[
     least_moved = sorted((name for name in hidden if name in model.parameters and moved[name]), key=moved.__getitem__)
     for preferred in (fix, least_moved) if least_moved else (fix,):
         ordered = dict.fromkeys(map(Symbol, (*preferred, *fix, *hidden)))
-        if change := substitution(model, [back.get(z, z).name for z in ordered if z not in elsewhere], combinations):
-            yield from (change, normalised(model, change))
+        for change in substitutions(model, [back.get(z, z).name for z in ordered if z not in elsewhere], combinations):
+            other = normalised(model, change)
+            yield from (change, *[other] * (_sums(other) <= _sums(change)))
+
+
+def _sums(change: Substitution) -> int:
+    """Count the terms of sums in the new names' meanings. More of them make names that nobody can interpret."""
+    return sum(len(node.args) for node in walk(change.meanings.values()) if node.is_Add)
 
 
 def _checked(model: Model, change: Substitution, settings: Settings) -> tuple[Model, Settings]:
@@ -95,7 +101,7 @@ def _length(model: Model, change: Substitution) -> float:
     """Measure how much there is to read. The equations matter more than the meanings of the new names."""
     equations = (*model.rates.values(), *model.definitions.values(), *model.outputs.values(), *model.starts.values())
     try:
-        return sum(map(written_size, equations)) + sum(map(written_size, change.meanings.values())) / 2
+        return sum(map(written_size, equations)) + sum(map(written_size, change.meanings.values())) / 4
     except TooLargeError:
         return math.inf
 
@@ -143,6 +149,9 @@ def _rewritten(
         file_starts={x: s for x, s in model.file_starts.items() if gone.isdisjoint((x, *names_in(s)))},
         nominal={name: value for name, value in model.nominal.items() if name not in gone} | nominal,
         labels={name: label for name, label in model.labels.items() if name not in gone} | labels,
+        title=model.title and f"{model.title}, reparameterised",
+        latex_names={name: tex for name, tex in model.latex_names.items() if name not in gone},
+        functions={n: f for n, f in model.functions.items() if gone.isdisjoint(names_behind([f], model.definitions))},
         notes=(*model.notes, *_notes(model, change.meanings)),
     )
     return _without_idle_definitions(changed)
@@ -157,7 +166,7 @@ def _notes(model: Model, meanings: Mapping[str, Expr]) -> Iterator[str]:
 
 
 def _without_idle_definitions(model: Model) -> Model:
-    parts = (model.rates, model.outputs, model.starts, model.file_starts)
+    parts = (model.rates, model.outputs, model.starts, model.file_starts, model.functions)
     needed = names_behind((expression for part in parts for expression in part.values()), model.definitions)
     return replace(model, definitions={name: e for name, e in model.definitions.items() if name in needed})
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count
 
@@ -10,7 +10,7 @@ import sympy
 from sympy import Expr, Mul, Symbol
 
 from ...models import Model
-from ...models.expressions import names_in, power, substitute
+from ...models.expressions import names_in, power, substitute, walk
 from ..local.symbolic import derivative, tidy
 from .simplifying import simplified, with_powers_merged
 
@@ -22,10 +22,11 @@ class Substitution:
     solutions: dict[Expr, Expr]  # values for the old variables that give the combinations their new names' values
 
 
-def substitution(model: Model, hidden: Sequence[str], combinations: Sequence[Expr]) -> Substitution | None:
+def substitutions(model: Model, hidden: Sequence[str], combinations: Sequence[Expr]) -> Iterator[Substitution]:
     """Solve each combination for one hidden variable, the later ones if possible, and set the rest to a number.
 
-    No identifiable quantity depends on that number. Return None if a combination cannot be solved.
+    No identifiable quantity depends on that number: it is 1, and also 0 where that may do, as for a term of a sum.
+    Yield nothing if a combination cannot be solved.
     """
     meanings: dict[str, Expr] = {}
     for combination in combinations:
@@ -40,18 +41,27 @@ def substitution(model: Model, hidden: Sequence[str], combinations: Sequence[Exp
         }
         steps = (_step(name, waiting[name], free, kinds) for name in sorted(first, key=first.__getitem__))
         if (step := next(filter(None, steps), None)) is None:
-            return None
+            return
         name, variable, value = step
         free.remove(variable)
         replaced[name] = variable.name
         waiting = {other: rewritten(e, {variable: value}) for other, e in waiting.items() if other != name}
         solutions = {z: rewritten(e, {variable: value}) for z, e in solutions.items()} | {variable: value}
-    for numbers in ([1] * len(free), range(2, len(free) + 2)):
-        chosen = dict(zip(free, map(sympy.Integer, numbers), strict=True))
-        values = {z: substitute(e, chosen) for z, e in solutions.items()}
-        if not any(value == 0 or value.has(sympy.zoo, sympy.nan) for value in values.values()):
-            return Substitution(meanings, replaced, values | chosen)
-    return None
+    ones = dict.fromkeys(free, sympy.S.One)
+    summed = {term for e in solutions.values() for node in walk([e]) if node.is_Add for term in node.free_symbols}
+    zeros = {z: sympy.S.Zero for z in free if z in summed and _is_sound(_at(solutions, {z: sympy.S.Zero}))}
+    counting = {z: sympy.Integer(k) for k, z in enumerate(free, 2)}
+    for numbers in (ones if _is_sound(_at(solutions, ones)) else counting, *[ones | zeros] * bool(zeros)):
+        if _is_sound(values := _at(solutions, numbers)):
+            yield Substitution(meanings, replaced, values | numbers)
+
+
+def _at(solutions: Mapping[Expr, Expr], numbers: Mapping[Expr, Expr]) -> dict[Expr, Expr]:
+    return {z: substitute(e, numbers) for z, e in solutions.items()}
+
+
+def _is_sound(solutions: Mapping[Expr, Expr]) -> bool:
+    return not any(value == 0 or value.has(sympy.zoo, sympy.nan) for value in solutions.values())
 
 
 def normalised(model: Model, change: Substitution) -> Substitution:
