@@ -19,7 +19,7 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ...models import Result, UsageError, Verdict
+from ...models import Result, UsageError, Variable, Verdict
 from ...models.run import Run
 from ..reports.contents import MODELS, PANELS
 from ..reports.document import printable
@@ -164,8 +164,12 @@ def _names_in_order(results: list[Result]) -> list[str]:
     orders: dict[str, list[float]] = {}
     for result in results:
         for variable in result:
-            orders.setdefault(variable.name, []).append(math.inf if variable.order is None else variable.order)
+            orders.setdefault(variable.name, []).append(_place(variable))
     return sorted(orders, key=orders.__getitem__)
+
+
+def _place(variable: Variable) -> float:
+    return 10**9 + list(Verdict).index(variable.verdict) if variable.order is None else variable.order
 
 
 def _curves(axes: Axes, results: list[Result], quantity: str) -> None:

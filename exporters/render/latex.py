@@ -2,11 +2,27 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from collections.abc import Iterator, Sequence
 from itertools import count
 
-from ..reports.document import Bibliography, Block, Bullets, Diagram, Equations, Heading, Hint, Paragraph, Table
+from ..reports.document import (
+    Bibliography,
+    Block,
+    Bullets,
+    Diagram,
+    Equations,
+    Formula,
+    Heading,
+    Hint,
+    Name,
+    Paragraph,
+    Table,
+    Text,
+    spans,
+)
+from ..reports.plain import plain
 from .latex_spans import Typesetter
 from .latex_tables import table_floats
 from .latex_text import with_code_points
@@ -47,12 +63,12 @@ def _block(block: Block, typeset: Typesetter, floats: Iterator[int]) -> Iterator
     match block:
         case Hint():
             return
-        case Heading(text):
-            yield [f"\\subsection*{{{typeset(text)}}}"]
+        case Heading(text, formal):
+            yield [f"\\subsection*{{{typeset(formal or text)}}}"]
         case Paragraph(text):
-            yield [f"{{\\sloppy\\noindent {typeset(text)}\\par}}\\smallskip"]
+            yield [f"{_paragraph(text, typeset)}\\smallskip"]
         case Bullets(items, title) if items:
-            lead = [f"\\noindent {typeset(title)}\\nopagebreak"] if title else []
+            lead = [f"{_paragraph(title, typeset)}\\nopagebreak\\vspace{{-\\partopsep}}"] if title else []
             lines = [f"\\item {typeset(item)}" for item in items]
             yield [*lead, r"\begin{itemize}\raggedright\setlength{\itemsep}{0pt}", *lines, r"\end{itemize}"]
         case Equations(equations, title) if equations:
@@ -67,6 +83,22 @@ def _block(block: Block, typeset: Typesetter, floats: Iterator[int]) -> Iterator
         case Table() | Diagram():
             for lines in table_floats(block, typeset) if isinstance(block, Table) else [_figure(block, typeset)]:
                 yield lines + [r"\clearpage"] * (next(floats) % _FLOATS == 0)
+
+
+def _paragraph(text: Text, typeset: Typesetter) -> str:
+    """Names are not hyphenated, so a paragraph that is mostly names cannot be justified."""
+    names = sum(len(plain(span)) for span in spans(text) if isinstance(span, Name | Formula))
+    shape = "raggedright" if 4 * names > len(plain(text)) else "sloppy"
+    return f"{{\\{shape}\\noindent {typeset(text)}\\par}}"
+
+
+def _with_dear_breaks(tex: str) -> str:
+    """Make a line rather break between the terms of a sum than within parentheses."""
+    pieces, depth = [], 0
+    for piece in re.split(r"(?<= [-+] )", tex):
+        pieces.append(r"\penalty600 " * (depth > 0) + piece)
+        depth += piece.count("(") - piece.count(")")
+    return "".join(pieces)
 
 
 def _figure(figure: Diagram, typeset: Typesetter) -> list[str]:
@@ -85,6 +117,6 @@ def _equations(lines: list[tuple[str, str]]) -> Iterator[str]:
         yield r"\end{align*}}"
         return
     yield r"\par\nopagebreak{\raggedright\leftskip=2em\parindent=-1em\parskip=4pt\lineskiplimit=2pt\lineskip=2pt"
-    yield r"\relpenalty=2000\binoppenalty=100"
-    yield from (f"$\\displaystyle {left} = {right}$\\par" for left, right in lines)
+    yield r"\relpenalty=2000\binoppenalty=100 \medmuskip=4mu\relax"
+    yield from (f"$\\displaystyle {left} = {_with_dear_breaks(right)}$\\par" for left, right in lines)
     yield r"}\medskip"

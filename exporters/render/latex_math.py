@@ -17,6 +17,7 @@ _ON_PAPER, _ON_SCREEN = 15, 30  # ems in a part that is kept in one piece: a fra
 _RELATIONS = {"<=": r"\leq", ">=": r"\geq", "==": "=", "!=": r"\neq"}
 _FENCES = {Absolute: (r"\lvert", r"\rvert"), Floor: (r"\lfloor", r"\rfloor"), Ceiling: (r"\lceil", r"\rceil")}
 _CONNECTIVES = {AllOf: "and", AnyOf: "or"}
+_QUALIFIED = re.compile(r"([^' ]+)(?:('+)| \(([A-Za-z0-9]{1,12})\))?")  # k', or a local parameter with its reaction
 _BREAK = r"\penalty300 "  # a worse place to break than a plus or a minus
 
 
@@ -33,9 +34,11 @@ class Symbols:
 
     def _guessed(self, name: str) -> str | None:
         shown = self.names.shown(name)
-        stem = shown.rstrip("'")
-        symbol = None if name in self.names.verbatim else subscripted(stem)
-        return symbol and symbol + shown[len(stem) :]
+        parts = _QUALIFIED.fullmatch(shown)
+        if parts is None or name in self.names.verbatim:
+            return None
+        symbol = subscripted(parts[1], name in self.names.constants)
+        return symbol and symbol + (f"^{{\\mathrm{{({parts[3]})}}}}" if parts[3] else parts[2] or "")
 
     def get(self, name: str) -> str | None:
         return self._symbols.get(name) if name in self.names.readable else self._guessed(name)

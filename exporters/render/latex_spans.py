@@ -60,4 +60,5 @@ class Typesetter:
 
 
 def _quoted(text: str) -> str:
+    text = text.replace(" - ", " – ")
     return escape(re.sub(r"(?<![^\s(])['\"](?=\w)", lambda quote: "‘" if quote[0] == "'" else "“", text))

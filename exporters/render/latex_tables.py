@@ -18,7 +18,7 @@ from .widths import widest_piece, width
 _COLUMN, _PAGE = 24.0, 40.0  # ems of \footnotesize across the narrowest usual column, and the narrowest usual page
 _GAP = 0.8  # ems between columns
 _COMFORTABLE = 8.0  # ems below which wrapped text is better given the page's width
-_LINES = 44  # in one float, with its caption and notes
+_LINES = 48  # in one float, with its caption and notes
 _NOTE_LINES = 16  # longer notes follow the table as text
 
 
@@ -48,7 +48,8 @@ def _float(grid: _Grid, rows: Sequence[int], caption: str, notes: list[str]) -> 
     yield rf"\begin{{tabular*}}{{\linewidth}}{{@{{\extracolsep{{\fill}}}}{grid.columns()}@{{}}}}"
     yield from (r"\toprule", *grid.head(), r"\midrule")
     for i in rows:
-        yield r"\addlinespace " * (i in grid.table.sections and i != rows[0]) + grid.row(grid.rows[i])
+        space = r"\addlinespace " if i in grid.table.sections else r"\addlinespace[2pt] " * grid.airy
+        yield space * (i != rows[0]) + grid.row(grid.rows[i])
     yield from (r"\bottomrule", r"\end{tabular*}")
     yield from [r"\par\smallskip\raggedright", *notes] * bool(notes)
     yield f"\\end{{{kind}}}"
@@ -95,6 +96,12 @@ class _Grid:
         self.wide = comfortable + self.spacing > _COLUMN
         self.room = _PAGE if self.wide else _COLUMN
         self.shares = self._shares()
+        self.heights = list(map(self._height, self.rows))
+        self.airy = sum(self.heights) > 1.3 * len(self.rows)  # rows of several lines would run together
+
+    def _height(self, row: list[str]) -> int:
+        spare = max(0.0, self.room - sum(self.least) - self.spacing)
+        return max((_lines(row[i], self.least[i] + share * spare) for i, share in self.shares.items()), default=1)
 
     def _span(self, members: list[int]) -> float:
         return sum(self.least[i] + _GAP for i in members) - _GAP
@@ -131,12 +138,9 @@ class _Grid:
 
     def pages(self, lines: int) -> list[list[int]]:
         """Divide the rows evenly among as few floats as hold them."""
-        spare = max(0.0, self.room - sum(self.least) - self.spacing)
-        heights = [
-            max((_lines(row[i], self.least[i] + share * spare) for i, share in self.shares.items()), default=1)
-            + 0.5 * (number in self.table.sections)
-            for number, row in enumerate(self.rows)
-        ]
+        heights = [h + (0.5 if i in self.table.sections else 0.2 * self.airy) for i, h in enumerate(self.heights)]
+        if sum(heights) <= lines + 6:
+            return [list(range(len(heights)))]
         even = sum(heights) / max(1, math.ceil(sum(heights) / lines))
         pages: list[list[int]] = [[]]
         used = 0.0

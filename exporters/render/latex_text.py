@@ -29,6 +29,7 @@ _ACCENTS = dict(
 _WORD = f"[A-Za-z0-9{''.join(GREEK.values())}ϵϕϑµ]"
 _NUMBERED = re.compile(rf"({'|'.join(GREEK)}|(?!\d){_WORD})(\d+{_WORD}{{0,3}})")
 _LETTERED = re.compile(rf"({'|'.join(word for word in GREEK if len(word) > 2)})([A-Z]{_WORD}{{0,2}})")  # alphaA
+_RATE = re.compile(r"(k(?=[a-z]{1,4}\d*$)|[KV](?=[a-z]\d*$)|[A-Z](?=max\d*$))(.+)")  # kon, Km, Vmax
 _LONGEST = 20  # characters in a name that is set with subscripts
 _WHOLE = 16  # characters in a word that is never broken
 _BREAK = r"\penalty2000{}"  # a last resort
@@ -74,17 +75,20 @@ def with_code_points(text: str) -> str:
     return "".join(code_point(c) if _character(c).startswith("{[}U+") else c for c in text)
 
 
-def subscripted(name: str) -> str | None:
+def subscripted(name: str, constant: bool = False) -> str | None:
     """Return a name as mathematics (k_on, beta1, x1_exp2), or None if it is better printed letter for letter."""
     name = re.sub("[₀-₉]", lambda digit: str(unicodedata.digit(digit[0])), name)
     if len(name) > _LONGEST or not re.fullmatch(rf"(?!\d){_WORD}+(_{_WORD}+){{0,3}}", name):
         return None
     base, *indices = name.split("_")
-    if numbered := _NUMBERED.fullmatch(base) or _LETTERED.fullmatch(base):
+    rate = constant and base not in GREEK and _RATE.fullmatch(base)
+    if numbered := _NUMBERED.fullmatch(base) or _LETTERED.fullmatch(base) or rate:
         base, indices = numbered[1], [numbered[2], *indices]
     words = [index for index in indices if not re.fullmatch(r"exp\d+", index)]
     if base not in GREEK and ((len(base) > 1 and len(words) > 1) or (len(base) > 3 and len("".join(words)) > 3)):
         return None  # words joined by underscores
+    if base not in GREEK and len(base) > 2 and any(len(word) > 2 and word[0].isupper() for word in words):
+        return None  # a complex, such as Epo_EpoR
     return _letters(base) + (f"_{{{','.join(map(_letters, indices))}}}" if indices else "")
 
 

@@ -39,7 +39,7 @@ def _fix(result: Result, names: Sequence[str], repair: Repair | None, listed: Li
 def confirmation(repair: Repair, listed: Lister) -> Text:
     if repair.remaining:
         return "Analysed again, that model does not show ", listed(repair.remaining, " and "), " to be observable."
-    return "Analysed again, that model is fully observable."
+    return "Analysed again, that model is fully observable (locally)."
 
 
 def _measure(found: Measurements, listed: Lister) -> Text:

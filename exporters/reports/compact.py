@@ -4,10 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from sympy import Expr
-
-from ...models import Result, Role, Verdict
-from ...models.notation import to_text
+from ...models import Result, Verdict
 from ...models.run import Run
 from ...models.solutions import Uniqueness
 from .contents import MODELS
@@ -17,9 +14,9 @@ from .lists import CSV_POINTER, Lister, formulas
 from .matrix import matrix
 from .names import ReadableNames
 from .runs import ModelName, by_model
-from .solutions import changes, function_text, how_many, which_one
+from .solutions import by_uniqueness, function_text, in_brief
 from .verdicts import Category, kinds, table_notes
-from .wording import NOUNS, measured, verdict_word, verdict_words
+from .wording import NOUNS, measured, verdict_words
 
 _ROOM = 450  # characters in a list, about a dozen lines
 _FORMULA = 100  # characters in a combination that is printed
@@ -37,7 +34,8 @@ def compact_tables(runs: Sequence[Run]) -> Iterator[Block]:
 
 def _one_result(model: ModelName, result: Result) -> Table:
     names, footnotes = ReadableNames.of(result), Footnotes()
-    listed, gathered = Lister(names, _ROOM), kinds(result)
+    gathered, half = kinds(result), Lister(names, _ROOM // 2)
+    listed = Lister(names, 2 * _ROOM // max(2, sum(not half.fits(kind.names) for kind in gathered)))
     parts = [[_row(kind, gathered, listed, footnotes) for kind in gathered if kind.role == role] for role in NOUNS]
     parts += [list(_combinations(result)), list(_functions(result, footnotes))]
     sections = frozenset(sum(map(len, parts[:i])) for i in range(1, len(parts))) - {0}
@@ -60,33 +58,22 @@ def _row(kind: Category, gathered: list[Category], listed: Lister, footnotes: Fo
 
 
 def _combinations(result: Result) -> Iterator[list[Text]]:
-    extents = result.solutions.combinations if result.solutions else {}
-    found: dict[Uniqueness | None, list[Expr]] = {}
-    groups = result.explanation.groups if result.explanation else ()
-    for combination in (combination for group in groups for combination in group.combinations):
-        found.setdefault(extents.get(combination), []).append(combination)
-    for uniqueness, combinations in found.items():
-        words = verdict_word(Role.PARAMETER, Verdict.OBSERVABLE, uniqueness).capitalize()
+    for words, combinations in by_uniqueness(result, result.explanation.groups if result.explanation else ()).items():
         yield [f"{words} combination{'s' * (len(combinations) > 1)}", formulas(combinations, _ROOM, _FORMULA)]
 
 
 def _functions(result: Result, footnotes: Footnotes) -> Iterator[list[Text]]:
     found: dict[str, list[Text]] = {}
     for function in result.functions:
-        found.setdefault(verdict_words(function), []).append((function_text(function), footnotes.mark(function.reason)))
+        text = function_text(function.name, function.expression), footnotes.mark(function.reason)
+        found.setdefault(verdict_words(function), []).append(text)
     for words, functions in found.items():
         yield [f"{words.capitalize()} function{'s' * (len(functions) > 1)}", joined(functions)]
 
 
 def _solutions(result: Result) -> Iterator[Text]:
     if (solutions := result.solutions) and (solutions.count or 0) > 1:
-        other: Text = None
-        if solutions.count == 2 and len(solutions.maps) == 1:
-            parameters = {v.name for v in result if v.role == Role.PARAMETER}
-            values = {name: value for name, value in solutions.maps[0].values.items() if name in parameters}
-            if values and sum(len(to_text(value)) for value in values.values()) <= 2 * _FORMULA:
-                other = " In the second, ", changes(values), "."
-        yield how_many(result, solutions), other, [(" ", sentence) for sentence in which_one(solutions)]
+        yield in_brief(result, solutions)
 
 
 def _descriptions(result: Result, names: ReadableNames) -> Iterator[Text]:

@@ -55,6 +55,8 @@ def _model_table(runs: Sequence[Run], narrow: bool) -> Table:
     columns = [*map(Column, ("Model", "Id", "Variant")), *(Column(Name(symbol), True) for symbol in SIZES.values())]
     columns += [column for algorithm in algorithms for column in cells.columns(algorithm_name(algorithm))]
     rows = [cells.model(line.values()) + [c for a in algorithms for c in cells.outcome(line.get(a))] for line in lines]
+    for row in rows if any(row[2] for row in rows) else ():
+        row[2] = row[2] or "default"
     names = [next(iter(line.values())).model for line in lines]
     changes = frozenset(i for i in range(1, len(names)) if names[i] != names[i - 1])
     sections = changes if len(changes) < len(names) - 1 else frozenset()

@@ -8,7 +8,7 @@ from importlib import import_module
 
 from ...models import Model, UsageError
 from ...models.run import Run
-from .document import Block, Lie, Paragraph, Plots, Strong, Table
+from .document import Block, Diagram, Heading, Lie, Paragraph, Plots, Strong, Table
 
 PARTS = {  # the module and the function that give a part's blocks for some runs
     "summary": ("summary", "summaries"),
@@ -39,6 +39,8 @@ def contents(runs: Sequence[Run], parts: Sequence[str], single: bool, format: st
     held = [part for part in parts if part in PARTS or (part in PANELS and format == "html")]
     parts = list(dict.fromkeys(held)) or _usual_parts(runs, single, format)
     blocks = [block for part in parts for block in _part(part, runs, parts, format == "latex")]
+    if not held and "graph" in parts:
+        blocks = _with_diagram_early(blocks)
     if not alone or parts == ["summary"] or set(parts) <= {"equations", "bibtex"}:
         return blocks
     from .assumptions import assumption_list, assumption_note, warning_list
@@ -58,7 +60,8 @@ def _part(part: str, runs: Sequence[Run], parts: Sequence[str], manuscript: bool
         drawn = part == panels[0] and any(run.result and run.result.steps for run in runs)
         return [Plots(runs, panels, f"T{words[1:]}.")] * drawn
     module, function = PARTS[part]
-    options = {"models": {"narrow": manuscript}, "methods": {"bibtex": manuscript and "bibtex" in parts}}
+    options = {name: {"narrow": manuscript} for name in ("models", "verdicts")}
+    options["methods"] = {"bibtex": manuscript and "bibtex" in parts}
     return getattr(import_module(f".{module}", __package__), function)(runs, **options.get(part, {}))
 
 
@@ -85,6 +88,13 @@ def _usual_parts(runs: Sequence[Run], single: bool, format: str) -> list[str]:
         return ["summary", *["graph", *["equations"] * small, *PANELS, "methods"] * (format == "html")]
     parts = ["models", *["compact", "steps"] * (models == 1), *["solutions"] * (models <= MODELS), "explanation"]
     return parts + [*PANELS, "methods"] * (format == "html")
+
+
+def _with_diagram_early(blocks: list[Block]) -> list[Block]:
+    """Put the diagram into the report's first section, beside the verdicts."""
+    others = [block for block in blocks if not isinstance(block, Diagram)]
+    end = next(i for i, block in enumerate(others) if i and isinstance(block, Heading))
+    return [*others[:end], *(block for block in blocks if isinstance(block, Diagram)), *others[end:]]
 
 
 def _stated(blocks: list[Block]) -> set[str]:

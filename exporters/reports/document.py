@@ -1,14 +1,15 @@
 """What a report is made of, whatever its format.
 
 A report is a list of blocks. The terminal, Markdown, HTML, LaTeX and CSV writers only lay these out, so they cannot
-disagree. A plain string is always text: each writer escapes it.
+disagree. A plain string is always text: each writer escapes it. Every command loads these classes, so they
+are defined without the comparisons that nothing uses.
 """
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from enum import Enum
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
@@ -21,29 +22,31 @@ if TYPE_CHECKING:
     from .network import FlowGraph
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Name:
     """A symbol's name, typeset as people write it where the format can. `derivative` counts time derivatives."""
 
     name: str
     derivative: int = 0
-    names: ReadableNames = field(default=IDS, compare=False, repr=False)
+    names: ReadableNames = IDS
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Formula:
+    """An expression, typeset where the format can."""
+
     expression: Expr
-    names: ReadableNames = field(default=IDS, compare=False, repr=False)
+    names: ReadableNames = IDS
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Code:
     """Something to type, such as an option."""
 
     text: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Strong:
     """Words that stand out; on a terminal, in the colour of their tone."""
 
@@ -51,14 +54,14 @@ class Strong:
     tone: Literal["plain", "good", "bad", "doubt"] = "plain"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Mark:
     """A reference to a table's note."""
 
     letter: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Citation:
     """A reference by its BibTeX key, and by its words where there is no bibliography."""
 
@@ -72,7 +75,7 @@ class Sign(Enum):
     YES = "yes", "●", r"$\bullet$"
     NO = "no", "○", r"$\circ$"
     DASH = "-", "–", "--"
-    DOTS = "...", "…", r"\dots{}"
+    RANGE = " to ", "–", "--"
 
 
 Span: TypeAlias = str | Name | Formula | Code | Strong | Mark | Citation | Sign
@@ -80,43 +83,55 @@ Lie: TypeAlias = Sequence[tuple[str, int, Expr]]  # Lie derivatives: label, orde
 Text: TypeAlias = "Span | int | float | Sequence[Text] | None"  # a sequence is run together; None is nothing
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Heading:
+    """The title of a section."""
+
     text: Text
+    formal: str = ""  # takes its place in a manuscript
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Paragraph:
+    """Running text."""
+
     text: Text
 
 
-@dataclass(frozen=True)
 class Hint(Paragraph):
     """What to ask for next. It is no part of a manuscript."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Bullets:
+    """A list."""
+
     items: Sequence[Text]
     title: Text = None  # leads into them
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Equations:
+    """Equations below one another."""
+
     lines: Sequence[tuple[Text, Text]]  # left and right sides
     title: Text = None  # leads into them
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Column:
+    """The head of a table's column, and how its cells are set."""
+
     title: Text
     numeric: bool = False  # set to the right, and never wrapped
     group: str = ""  # a title over this column and its neighbours of the same group
     centred: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Table:
+    """Rows of cells. Only one with a caption floats in a manuscript."""
+
     columns: Sequence[Column]
     rows: Sequence[Sequence[Text]]
     caption: Text = None
@@ -125,29 +140,36 @@ class Table:
     sections: frozenset[int] = frozenset()  # the rows that begin a new part of the table
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Diagram:
+    """A model's diagram."""
+
     network: FlowGraph
     caption: Text
     label: str = ""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Plots:
+    """The plots of some runs by order."""
+
     runs: Sequence[Run]
     panels: Sequence[str]
     caption: Text
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Bibliography:
-    entries: str  # BibTeX
+    """The cited works, for BibTeX."""
+
+    entries: str
 
 
 Block: TypeAlias = Heading | Paragraph | Bullets | Equations | Table | Diagram | Plots | Bibliography
 
 # Controls, line separators, overrides of the writing direction, and halves of surrogate pairs.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_OPENING = re.compile(r"^(?:it|its|the|this|these|they|there|no|an|for|only|some|events)(?= [^\W\d])")
 
 
 def printable(text: str) -> str:
@@ -205,7 +227,10 @@ class Footnotes:
         return self._marks[note] if note else None
 
     def notes(self) -> list[Text]:
-        return [(mark, " ", sentence(note)) for note, mark in self._marks.items()]
+        return [
+            (mark, " ", sentence(_OPENING.sub(lambda word: word[0].capitalize(), note)))
+            for note, mark in self._marks.items()
+        ]
 
 
 def named(content: Any, names: ReadableNames) -> Any:

@@ -12,8 +12,10 @@ from .document import Block, Bullets, Equations, Formula, Heading, Lie, Name, Pa
 from .experiments import events_text, experiment_text, output_text
 from .lists import Lister
 from .names import IDS, ReadableNames, title
+from .solutions import function_text
 from .wording import plain_notes, warnings
 
+Formulas = Mapping[str, Expr]
 _WHOLE = 10**9  # characters in a list that leaves nothing out
 
 
@@ -39,18 +41,26 @@ def note_blocks(model: Model) -> list[Block]:
     return _list("Notes:", plain_notes(model))
 
 
+def formula_blocks(rates: Formulas, definitions: Formulas, outputs: Formulas, starts: Formulas) -> Iterator[Block]:
+    yield from _section("Dynamics", [(Name(name, 1), Formula(rate)) for name, rate in rates.items()])
+    yield from _section("Definitions", _sides(definitions))
+    yield from _outputs("Outputs", outputs, IDS)
+    yield from _section("Known initial conditions", _sides(starts, "(0)"))
+
+
+def _outputs(heading: str, outputs: Formulas, names: ReadableNames) -> list[Block]:
+    if outputs and all(value == Symbol(name) for name, value in outputs.items()):
+        return [Paragraph((f"{heading}: ", Lister(names, _WHOLE)(outputs), "."))]
+    return _section(heading, [(Name(name), output_text(value)) for name, value in outputs.items()])
+
+
 def equation_blocks(model: Model, lie: Lie = (), names: ReadableNames = IDS) -> Iterator[Block]:
-    yield from _section("Dynamics", [(Name(name, 1), Formula(rate)) for name, rate in model.rates.items()])
-    yield from _section("Definitions", _sides(model.definitions))
-    heading = "Outputs (assumed)" if model.outputs_assumed else "Outputs"
-    if model.outputs and all(value == Symbol(name) for name, value in model.outputs.items()):
-        yield Paragraph((f"{heading}: ", Lister(names, _WHOLE)(model.outputs), "."))
-    else:
-        yield from _section(heading, [(Name(name), output_text(value)) for name, value in model.outputs.items()])
-    yield from _section("Known initial values", _sides(model.starts, "(0)"))
+    yield from formula_blocks(model.rates, model.definitions, {}, {})
+    yield from _outputs("Outputs (assumed)" if model.outputs_assumed else "Outputs", model.outputs, names)
+    yield from formula_blocks({}, {}, {}, model.starts)
     yield from _list("Events:", [(clause, ".") for clause in events_text(model.events)])
     yield from _list("Experiments:", [experiment_text(i, each) for i, each in enumerate(model.experiments, 1)])
-    yield from _section("Functions to judge", _sides(model.functions))
+    yield from _list("Functions to judge:", [function_text(*function) for function in model.functions.items()])
     yield from _section("Lie derivatives", [(_lie_name(model, label, k), Formula(value)) for label, k, value in lie])
 
 

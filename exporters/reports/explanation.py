@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain, count
 
 from sympy import Symbol
 
 from ...models import Explanation, Gain, Group, Model, Repair, Result, Settings, Verdict
+from ...models.expressions import names_in
 from ...models.run import Run
-from ...models.solutions import Uniqueness
 from .advice import advice, confirmation
 from .document import (
     Block,
@@ -30,15 +31,15 @@ from .document import (
     name_list,
     named,
 )
-from .equations import equation_blocks
+from .equations import formula_blocks
 from .lists import CSV_POINTER, Lister, formulas
 from .names import ReadableNames, title
 from .runs import sections
+from .solutions import by_uniqueness
 
 _ROOM = 400  # characters in a list of names
 _GROUPS, _GAINS, _SCALINGS = 12, 15, 4  # that are shown
-_SHOWN_EQUATIONS = 25
-_EXTENTS = {Uniqueness.GLOBAL: "Unique", Uniqueness.LOCAL: "Not unique", Uniqueness.UNDETERMINED: "Perhaps not unique"}
+_ALL_EQUATIONS, _SHOWN_EQUATIONS = 12, 30  # of a rewritten model with more, only those that change, or none
 
 
 def explanations(runs: Sequence[Run]) -> Iterator[Block]:
@@ -59,10 +60,10 @@ def explanation_blocks(result: Result) -> list[Block]:
 
 def _blocks(result: Result, explanation: Explanation, listed: Lister) -> Iterator[Block]:
     if explanation.groups:
-        yield Heading("What is tied together")
+        yield Heading("What is tied together", "Unidentifiable groups")
         yield from _groups(result, explanation.groups, listed)
     if steps := list(advice(result, explanation, listed)):
-        yield Heading("What to do" if explanation.groups else "What it takes")
+        yield Heading("What to do" if explanation.groups else "What it takes", "Experimental design")
     if explanation.stopped:
         yield Paragraph(Strong(f"Partial explanation: {explanation.stopped}. What it had found is kept.", "doubt"))
     yield from map(Paragraph, explanation.notes)
@@ -71,7 +72,7 @@ def _blocks(result: Result, explanation: Explanation, listed: Lister) -> Iterato
     if explanation.gains:
         yield _gains(result, explanation.gains, Lister(listed.names, _ROOM // 3))
     if explanation.reparameterised:
-        yield from _reparameterised(explanation.reparameterised, listed)
+        yield from _reparameterised(explanation.reparameterised, result.equations, listed)
     if listed.shortened:
         yield Paragraph(CSV_POINTER)
 
@@ -83,20 +84,16 @@ def saving_hint(explanation: Explanation) -> Iterator[Block]:
 
 
 def _groups(result: Result, groups: Sequence[Group], listed: Lister) -> Iterator[Block]:
-    factor = "s"
-    while factor in result.equations.names or factor in listed.names.readable.values():
-        factor += "s"
+    taken = {*result.equations.names, *listed.names.readable.values()}
+    factor = next(name for name in chain("srqa", (f"s{number}" for number in count(1))) if name not in taken)
     tied = [group for group in groups if len(group.variables) > 1]
     for number, group in enumerate(tied[:_GROUPS], 1):
         share = f"{group.deficiency} of the {len(group.variables)} must be fixed"
-        yield Paragraph(
-            (Strong(f"Group {number}:"), " ", listed(group.variables, " and "), f" are tied together; {share}.")
-        )
+        lead = Strong(f"Group {number}:"), " ", listed(group.variables, " and "), f" are tied together; {share}."
         scalings = [_scaling(scaling, Symbol(factor), listed) for scaling in group.scalings[:_SCALINGS]]
-        more = [f"{len(group.scalings) - _SCALINGS} more scalings are in the JSON result."] * (
-            len(group.scalings) > _SCALINGS
-        )
-        yield Bullets([*scalings, *more, *_combinations(result, group)])
+        rest = len(group.scalings) - _SCALINGS
+        more = [f"{counted(rest, 'more scaling')} can be found in the JSON result."] * (rest > 0)
+        yield Bullets([*scalings, *more, *_combinations(result, group)], lead)
     if len(tied) > _GROUPS:
         listed.shortened = True
         yield Paragraph(f"{counted(len(tied) - _GROUPS, 'more group')} of tied variables are not shown.")
@@ -124,15 +121,12 @@ def _combinations(result: Result, group: Group) -> Iterator[Text]:
     most = len(group.variables) - group.deficiency
     extent = "complete" if group.complete else f"not complete: {len(group.combinations)} of {most}"
     yield f"Identifiable combinations ({extent}): ", formulas(group.combinations, 4 * _ROOM, _ROOM), "."
-    known = result.solutions.combinations if result.solutions else {}
-    for uniqueness, words in _EXTENTS.items():
-        if found := [combination for combination in group.combinations if known.get(combination) == uniqueness]:
-            everything = "each of them" if len(found) > 1 else "that combination"
-            yield (
-                f"{words}: ",
-                everything if len(found) == len(group.combinations) else formulas(found, _ROOM, _ROOM),
-                ".",
-            )
+    verdicts = by_uniqueness(result, [group]) if result.solutions else {}
+    for words, found in verdicts.items():
+        if len(verdicts) > 1:
+            yield f"{words}: ", formulas(found, _ROOM, _ROOM), "."
+        else:
+            yield f"{'Each of them' if len(found) > 1 else 'That combination'} is {words.lower()}."
 
 
 def _gains(result: Result, gains: Sequence[Gain], listed: Lister) -> Table:
@@ -145,21 +139,29 @@ def _gains(result: Result, gains: Sequence[Gain], listed: Lister) -> Table:
         [listed(names, " or "), "only itself" if revealed is None else listed(revealed) or "none yet", deficiency]
         for (deficiency, revealed), names in list(alike.items())[:_GAINS]
     ]
-    columns = [Column("Also measure"), Column("Becomes observable"), Column("Deficiency left", numeric=True)]
-    caption = f"What each single further measurement of {title(result.equations)} would gain."
+    columns = [Column("Also measure"), Column("Becomes observable"), Column("Deficiency", numeric=True)]
+    caption = f"What one further measurement would reveal in {title(result.equations)}, and the deficiency left."
     notes = [CSV_POINTER] * (len(alike) > _GAINS or listed.shortened)
     return Table(columns, rows, caption, notes, f"{result.model}-gains")
 
 
-def _reparameterised(repair: Repair, listed: Lister) -> Iterator[Block]:
+def _reparameterised(repair: Repair, old: Model, listed: Lister) -> Iterator[Block]:
     model = repair.model
-    yield Heading(
-        "The model in identifiable combinations" if repair.meanings else "The model without what has no effect"
-    )
+    heading = "The model in identifiable combinations" if repair.meanings else "The model without what has no effect"
+    yield Heading(heading, "Reparameterised model")
     held = [u for u in model.inputs if any(meaning.has(Symbol(u)) for meaning in repair.meanings.values())]
     proviso = (" for constant ", name_list(held, " and ")) if held else None
     yield Paragraph(("It has the same outputs", proviso, ". ", confirmation(repair, listed)))
-    if len(model.rates) + len(model.definitions) <= _SHOWN_EQUATIONS:
-        yield from equation_blocks(model, names=listed.names)
-        if repair.meanings:
-            yield Equations([(Name(name), Formula(meaning)) for name, meaning in repair.meanings.items()], "New names:")
+    if 0 < len(repair.meanings) <= 2 * _SHOWN_EQUATIONS:
+        yield Equations([(Name(name), Formula(meaning)) for name, meaning in repair.meanings.items()], "New names:")
+    parts = {part: getattr(model, part) for part in ("rates", "definitions", "outputs", "starts")}
+    changed = {part: {x: e for x, e in own.items() if getattr(old, part).get(x) != e} for part, own in parts.items()}
+    if sum(map(len, parts.values())) <= _ALL_EQUATIONS:
+        yield from formula_blocks(**parts)
+    elif 0 < sum(map(len, changed.values())) <= _SHOWN_EQUATIONS:
+        yield from formula_blocks(**changed)
+        if changed != parts:
+            yield Paragraph("The other equations stay as they are.")
+    kept = {*model.names, *names_in(*repair.meanings.values())}
+    if dropped := [name for name in (*old.rates, *old.parameters) if name not in kept]:
+        yield Paragraph(("It leaves out ", listed(dropped, " and "), "."))

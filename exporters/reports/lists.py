@@ -41,10 +41,10 @@ class Lister:
 
     def _run(self, run: list[str]) -> Text:
         first, last = (Name(name, names=self.names) for name in (run[0], run[-1]))
-        return first if len(run) == 1 else (first, ", ", Sign.DOTS, ", ", last)
+        return first if len(run) == 1 else (first, Sign.RANGE, last)
 
     def _fitting(self, runs: list[list[str]]) -> int:
-        lengths = [(len(self.names.shown(run[-1])) + 2) * min(len(run), 3) for run in runs]
+        lengths = [(len(self.names.shown(run[-1])) + 2) * min(len(run), 2) for run in runs]
         if sum(lengths) <= 1.15 * self.room:  # 'and 1 more' would save nothing
             return len(runs)
         return max(1, sum(total <= self.room for total in accumulate(lengths)))

@@ -11,7 +11,7 @@ from .lists import CSV_POINTER, Lister, formulas, with_names
 from .names import ReadableNames
 from .plain import plain
 from .runs import Labelled, ModelName
-from .solutions import function_text
+from .solutions import by_uniqueness, function_text, in_brief
 from .verdicts import table_notes
 from .wording import NOUNS, Judged, measured, output_names, outputs_of, remark
 
@@ -65,18 +65,20 @@ def _variables(results: Sequence[Result], listed: Lister) -> Iterator[list[tuple
     found = [{variable.name: variable for variable in result} for result in results]
     roles = {name: variable.role for own in found for name, variable in own.items()}
     for role in NOUNS:
+        own = [name for name in roles if roles[name] == role]
+        marks = {name: tuple(_cell(r, each.get(name)) for r, each in zip(results, found, strict=True)) for name in own}
+        separate = len(roles) <= _SEPARATE and len(set(marks.values())) > 1
         alike: dict[tuple[str, tuple[Cell, ...]], list[str]] = {}
-        for name in (name for name in roles if roles[name] == role):
-            cells = tuple(_cell(result, own.get(name)) for result, own in zip(results, found, strict=True))
-            alike.setdefault((name * (len(roles) <= _SEPARATE), cells), []).append(name)
+        for name, cells in marks.items():
+            alike.setdefault((name * separate, cells), []).append(name)
         yield [(listed(names), cells) for (_, cells), names in alike.items()]
 
 
 def _functions(results: Sequence[Result]) -> list[tuple[Text, tuple[Cell, ...]]]:
     found = [{(f.name, f.expression): f for f in result.functions} for result in results]
     return [
-        (function_text(function), tuple(_cell(r, own.get(key)) for r, own in zip(results, found, strict=True)))
-        for key, function in {key: function for own in found for key, function in own.items()}.items()
+        (function_text(*key), tuple(_cell(r, own.get(key)) for r, own in zip(results, found, strict=True)))
+        for key in dict.fromkeys(key for own in found for key in own)
     ]
 
 
@@ -95,8 +97,7 @@ def _titles(results: Labelled, names: ReadableNames) -> tuple[list[Text], list[T
 
 def _combinations(results: Sequence[Result], titles: Sequence[Text]) -> Iterator[Text]:
     for result, title in zip(results, titles, strict=True):
-        found = [c for group in (result.explanation.groups if result.explanation else ()) for c in group.combinations]
-        if found:
-            yield "Identifiable combinations for ", title, ": ", formulas(found, 200, 60), "."
+        for words, found in by_uniqueness(result, result.explanation.groups if result.explanation else ()).items():
+            yield f"{words} combination{'s' * (len(found) > 1)} for ", title, ": ", formulas(found, 200, 60), "."
         if result.solutions and (result.solutions.count or 0) > 1:
-            yield "For ", title, f", {result.solutions.count} parameter sets give the same outputs."
+            yield title, ": ", in_brief(result, result.solutions)

@@ -9,7 +9,20 @@ from ...models import Algorithm, Result
 from ...models.run import Run
 from . import references
 from .assumptions import sorted_assumptions
-from .document import Bibliography, Block, Citation, Heading, Paragraph, Text, counted, joined, named, sentence, spans
+from .document import (
+    Bibliography,
+    Block,
+    Citation,
+    Code,
+    Heading,
+    Paragraph,
+    Text,
+    counted,
+    joined,
+    named,
+    sentence,
+    spans,
+)
 from .names import ReadableNames
 from .runs import model_name, of_each_model
 from .solutions import which_one
@@ -18,6 +31,8 @@ from .wording import algorithm_name, findings, headline, measured
 _INLINE = 4  # assumptions of only some runs that the paragraph states one by one
 _CREDITS = 30
 _ARTICLES = {Algorithm.FISPO: references.FISPO, Algorithm.ORC_DF: references.ORC_DF}
+_NUMERICAL = "the analysis was continued numerically, in high precision, through the experiment's rests and events."
+_FOLLOWED = {True: f" From there, {_NUMERICAL}", False: f" Where needed, {_NUMERICAL}"}  # by whether it holds for all
 _KNOWN_INPUTS = {Algorithm.FISPO: "generic smooth functions of time", Algorithm.ORC_DF: "piecewise constant"}
 
 
@@ -30,19 +45,26 @@ def methods(runs: Sequence[Run], bibtex: bool = False) -> Iterator[Block]:
         sentences += _finding(results[0])
     yield Heading("Methods")
     yield Paragraph((_procedure(runs), [(" ", text) for text in sentences]))
-    sources = {model_name(run).title: run.result.equations.source for run in runs if run.result}
-    credits = [_credit(model, source) for model, source in sources.items() if source]
-    if 0 < len(credits) <= _CREDITS:
-        yield Paragraph(
-            ("Source of the model. " if len(sources) == 1 else "Sources of the models. ", " ".join(credits))
-        )
+    yield from _credits(runs)
     if not bibtex:
         yield Heading("References")
         yield from (Paragraph(article.line()) for article in _cited(runs))
 
 
-def _credit(model: str, source: str) -> str:
-    return sentence(source if source.startswith(model) else f"{model}: {source}")
+def _credits(runs: Sequence[Run]) -> Iterator[Block]:
+    """Say where the models are from. Those of one source share a sentence."""
+    models: dict[str, dict[str, None]] = {}
+    for run in runs:
+        if run.result and (source := run.result.equations.source):
+            source = source.removeprefix(f"{run.result.equations.title}; ")
+            models.setdefault(source, {})[model_name(run).title] = None
+    alone = len(of_each_model(runs)) == 1
+    credits = [
+        ("The model" if alone else joined(own, " and "), " is" if len(own) == 1 else " are", " from ", sentence(source))
+        for source, own in models.items()
+    ]
+    if 0 < len(credits) <= _CREDITS:
+        yield Paragraph([part for credit in credits for part in (" ", credit)][1:])
 
 
 def bibliography(runs: Sequence[Run]) -> list[Block]:
@@ -60,17 +82,19 @@ def _procedure(runs: Sequence[Run]) -> Text:
     used = [algorithm for algorithm in Algorithm if any(run.algorithm == algorithm for run in runs)]
     versions = joined(dict.fromkeys([result.version for result in results] or [Result.version]), " and ")
     modular = results and all(result.error_bound is not None for result in results)
+    asked = sum(result.solutions is not None for result in results)
+    numerical = sum(bool(result.timeline) and result.error_bound is None for result in results)
     return (
         "The local structural identifiability and observability of ",
         f"the model {model_name(runs[0]).title}" if len(models) == 1 else counted(len(models), "model"),
-        (" were analysed with odescope ", versions, ", using the "),
+        (" were analysed with ", Code("odescope"), " ", versions, ", using the "),
         joined(((algorithm_name(each), " algorithm ", _ARTICLES[each].cited()) for each in used), " and the "),
         (" as formulated in ", references.COMPARISON.cited(in_sentence=True)),
         (", with ranks computed over a finite field ", references.MODULAR.cited()) if modular else None,
         ".",
-        (" Global identifiability ", references.GLOBAL.cited(), " was assessed over the complex numbers.")
-        if any(result.solutions for result in results)
-        else None,
+        _FOLLOWED[numerical == len(results)] if numerical else None,
+        (" Global identifiability, in the sense of ", references.GLOBAL.cited(in_sentence=True)) if asked else None,
+        f", was then assessed{f' in {asked} of the analyses' * (asked < len(results))}." if asked else None,
     )
 
 

@@ -8,19 +8,20 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from ...models import Model, Result
-from .tex_names import checked
+from .tex_names import checked, label_as_tex
 
 _LONGEST = 48  # characters in a display name that stands in for an id; a longer one is a description
 _SYMBOL = 6  # characters in an id that its author chose as a symbol
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class ReadableNames:
     """What each id of one model is called. No two ids are called the same."""
 
     readable: Mapping[str, str] = field(default_factory=dict)  # by id, for every id
     latex: Mapping[str, str] = field(default_factory=dict)  # the user's, where it is safe to typeset
     verbatim: frozenset[str] = frozenset()  # states under their display names: p53 has no subscript
+    constants: frozenset[str] = frozenset()  # known or not: kon is a rate constant only among these
     descriptions: Mapping[str, str] = field(default_factory=dict)  # the display names that stand in for no id
 
     @classmethod
@@ -29,15 +30,17 @@ class ReadableNames:
         outputs = [name for each in model.experiments for name in (*(each.outputs or ()), *each.final_outputs)]
         ids = dict.fromkeys((*model.names, *model.outputs, *outputs, *model.not_analysed))
         labels = {name: label for name in ids if (label := " ".join(model.labels.get(name, "").split()))}
+        typeset = {name: tex for name, label in labels.items() if (tex := label_as_tex(label))}
+        labels = {name: label for name, label in labels.items() if name not in typeset}
         readable = _distinct({name: _preferred(name, labels.get(name), name in model.rates) for name in ids})
-        latex = {name: tex for name, given in model.latex_names.items() if (tex := checked(given))}
+        latex = _unique(typeset) | {name: tex for name, given in model.latex_names.items() if (tex := checked(given))}
         verbatim = {name for name in model.rates if readable[name] != name}
         descriptions = {name: label for name, label in labels.items() if readable[name] == name != label}
         for copy, name, number in copies(subject) if isinstance(subject, Result) else ():
             readable[copy] = f"{readable[name]}_exp{number}"
             if name in latex:
                 latex[copy] = f"({latex[name]})_{{\\mathrm{{exp{number}}}}}"
-        return cls(readable, latex, frozenset(verbatim), descriptions)
+        return cls(readable, latex, frozenset(verbatim), frozenset((*model.parameters, *model.constants)), descriptions)
 
     def shown(self, name: str) -> str:
         return self.readable.get(name, name)
@@ -57,6 +60,11 @@ def _preferred(name: str, label: str | None, is_state: bool) -> str:
         return name
     numbered = is_state and re.search(r"\d", name)
     return name if " " in label and len(name) <= _SYMBOL and not numbered else label
+
+
+def _unique(symbols: dict[str, str]) -> dict[str, str]:
+    uses = Counter(symbols.values())
+    return {name: tex for name, tex in symbols.items() if uses[tex] == 1}
 
 
 def _distinct(chosen: dict[str, str]) -> dict[str, str]:
@@ -79,4 +87,5 @@ def copies(result: Result) -> Iterator[tuple[str, str, int]]:
 
 
 def title(model: Model) -> str:
-    return model.title or model.name
+    """A title that is written as an id, such as Vilar2002_Oscillator, gets its spaces back."""
+    return (model.title if " " in model.title else model.title.replace("_", " ").strip()) or model.name

@@ -5,8 +5,9 @@ A term that one state's equation loses and another's gains is a flow. Whatever e
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from ...models import Model, Result, Verdict
@@ -17,8 +18,6 @@ from .names import ReadableNames, copies, title
 from .runs import by_model
 from .terms import Product, TermExpansion
 from .wording import measured, outputs_of, tied_groups, verdict_words
-
-_DETAILED_STATES, _DETAILED_ARROWS = 40, 100  # a larger network is drawn in outline
 
 
 class Standing(NamedTuple):
@@ -51,19 +50,38 @@ class FlowGraph:
     outputs: Mapping[str, Process]  # those that are more than a state under its own name
     measured: frozenset[str]  # the states that are outputs under their own names
     standings: Mapping[str, Standing]  # empty for a model without a result
+    parameters: Sequence[str]  # those to show
+    folded: bool = False  # the outputs are left out, and the states that they depend on count as measured
 
-    @property
-    def detailed(self) -> bool:
-        return len(self.model.rates) <= _DETAILED_STATES and len(self.processes) + len(self.outputs) <= _DETAILED_ARROWS
+    def is_marked(self, name: str) -> bool:
+        """Say whether a variable's verdict is worse than was asked."""
+        standing = self.standings.get(name)
+        return standing is not None and (standing.verdict != Verdict.OBSERVABLE or standing.only_locally)
 
     @property
     def elsewhere(self) -> list[str]:
         """The parameters on no arrow: those of initial conditions, of events, or of nothing."""
         shown = {name for process in (*self.processes, *self.outputs.values()) for name in process.parameters}
-        return [name for name in self.model.parameters if name not in shown]
+        return [name for name in self.parameters if name not in shown]
 
     def ordered(self, names: Iterable[str]) -> list[str]:
-        return sorted(names, key=self.model.names.index)
+        return sorted(names, key=self._places.__getitem__)
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {name: place for place, name in enumerate(self.model.names)}
+
+
+def breadth_first(first: Iterable[str], following: Mapping[str, Sequence[str]]) -> Iterator[str]:
+    """Yield all names that are reached from each of the first in turn."""
+    seen: set[str] = set()
+    for root in first:
+        queue = [root]
+        for name in queue:
+            if name not in seen:
+                seen.add(name)
+                yield name
+                queue += following.get(name, ())
 
 
 def diagrams(runs: Sequence[Run]) -> list[Diagram]:
@@ -79,11 +97,7 @@ def diagram(subject: Model | Result, name: str | None = None) -> Diagram:
     caption: list[Text] = [f"The model {name or title(network.model)}"]
     if isinstance(subject, Result):
         caption += [" with ", measured(subject), ", marked by structural identifiability and observability"]
-    caption.append(
-        ". Solid arrows are flows and dashed ones influences, with the unknown parameters that govern them."
-        if network.detailed
-        else ". The network is drawn in outline: a dot is a state, and parameters that are identifiable are left out."
-    )
+    caption.append(". Solid arrows are flows and dashed ones influences, with unknown parameters that govern them.")
     return Diagram(network, caption, f"{network.model.name}-graph")
 
 
@@ -96,9 +110,8 @@ def network_of(subject: Model | Result) -> FlowGraph:
         else:
             outputs.setdefault(name, Process()).absorb(_depending_on(expansion.names(formula), model))
     standings = _standings(subject) if isinstance(subject, Result) else {}
-    return FlowGraph(
-        model, ReadableNames.of(subject), _processes(model, expansion), outputs, frozenset(direct), standings
-    )
+    names, processes = ReadableNames.of(subject), _processes(model, expansion)
+    return FlowGraph(model, names, processes, outputs, frozenset(direct), standings, model.parameters)
 
 
 def _standings(result: Result) -> dict[str, Standing]:
@@ -116,13 +129,16 @@ def _standings(result: Result) -> dict[str, Standing]:
 
 def _depending_on(names: frozenset[str], model: Model) -> Process:
     varying = {name for name in names if name in model.rates or name in model.inputs or name in model.unknown_inputs}
-    return Process(modifiers=varying, parameters={name for name in names - varying if name in model.parameters})
+    return Process(modifiers=varying, parameters=set((names - varying).intersection(model.parameters)))
 
 
 def _processes(model: Model, expansion: TermExpansion) -> list[Process]:
     found: dict[Product, Process] = {}
+    known, unknown = frozenset(model.constants), frozenset(model.parameters)
     for state, rate in model.rates.items():
         for product, coefficient in expansion.terms(rate).items():
+            if any(expansion.names(factor) & unknown for factor, _ in product):  # then known factors are volumes
+                product = frozenset(item for item in product if not expansion.names(item[0]) <= known)
             if product not in found:
                 found[product] = _depending_on(frozenset().union(*(expansion.names(f) for f, _ in product)), model)
             process = found[product]
@@ -186,9 +202,7 @@ def as_table(figure: Diagram) -> Table:
         return joined(map(marked, network.ordered(names)))
 
     def marked(name: str) -> Text:
-        standing = network.standings.get(name)
-        plain = standing is None or (standing.verdict == Verdict.OBSERVABLE and not standing.only_locally)
-        return Name(name), None if plain or not standing else f" ({standing.words})"
+        return Name(name), f" ({network.standings[name].words})" if network.is_marked(name) else None
 
     rows = [
         [listed(p.sources), (listed(p.targets), " and back" * p.reversible), listed(p.modifiers), listed(p.parameters)]

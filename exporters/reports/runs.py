@@ -9,6 +9,7 @@ from typing import NamedTuple
 from ...models import Result
 from ...models.run import Run
 from .document import Block, Heading
+from .names import title
 from .plain import plain
 from .wording import algorithm_name, measured, outputs_of
 
@@ -22,7 +23,7 @@ class ModelName(NamedTuple):
 
 def model_name(run: Run) -> ModelName:
     """A model goes by its title, unless a study has given it a name."""
-    own = run.result.equations.title if run.result and run.result.model == run.model else ""
+    own = run.result and run.result.model == run.model and title(run.result.equations)
     return ModelName(run.model, own or run.model)
 
 
@@ -97,11 +98,16 @@ def by_model(runs: Sequence[Run]) -> dict[ModelName, Labelled]:
 
 
 def sections(runs: Sequence[Run], build: Callable[[Result], list[Block]]) -> Iterator[Block]:
-    """Yield these blocks for each result, under its name if there are several."""
+    """Yield these blocks for each result. If there are several, the headings say which is meant."""
+    several = len(of_each_model(runs)) > 1
     for model, results in by_model(runs).items():
         for label, result in results.items():
-            if blocks := build(result):
-                yield from [Heading(f"{model.title}: {label}")] * (len(runs) > 1) + blocks
+            which = ", ".join([model.title] * several + [label] * (len(results) > 1))
+            for number, block in enumerate(build(result)):
+                if which and isinstance(block, Heading):
+                    yield Heading((block.text, f" ({which})"), block.formal and f"{block.formal} ({which})")
+                else:
+                    yield from [*[Heading(which)] * bool(which and number == 0), block]
 
 
 def in_chunks(results: Labelled) -> Iterator[Labelled]:

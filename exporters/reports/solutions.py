@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from sympy import Expr, Symbol
 
-from ...models import Result, Role, Verdict
+from ...models import Group, Result, Role, Verdict
 from ...models.notation import to_text
 from ...models.run import Run
-from ...models.solutions import Alternative, FunctionVerdict, Positivity, Solutions
+from ...models.solutions import Alternative, Positivity, Solutions
 from .document import (
     Block,
     Bullets,
@@ -26,12 +27,14 @@ from .document import (
     named,
 )
 from .names import ReadableNames
+from .plain import plain
 from .runs import sections
-from .wording import marked_verdict
+from .wording import marked_verdict, verdict_word
 
-_MAPS = 8  # that are written out
+_MAPS, _FEW_MAPS = 8, 3  # that are written out: in a list, and in a table's note
 _CHANGES = 12  # in one map
 _LONG = 200  # characters in a formula that is left to the JSON
+_NUMBERS = dict(enumerate(("Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine"), 2))
 _POSITIVITY = {
     Positivity.ALWAYS: " These values are positive whenever the true ones are.",
     Positivity.SOMETIMES: " These values can be positive.",
@@ -48,17 +51,19 @@ def solution_blocks(result: Result) -> list[Block]:
     return named((*_functions(result), *_solutions(result)), ReadableNames.of(result))
 
 
-def function_text(function: FunctionVerdict) -> Text:
+def function_text(name: str, expression: Expr) -> Text:
     """Return `R0 = beta/gamma`, or the formula alone if it has no name of its own."""
-    formula = Formula(function.expression)
-    has_name = function.name.isidentifier() and function.expression != Symbol(function.name)
-    return (Name(function.name), " = ", formula) if has_name else formula
+    has_name = name.isidentifier() and expression != Symbol(name) and name != to_text(expression)
+    return (Name(name), " = ", Formula(expression)) if has_name else Formula(expression)
 
 
 def _functions(result: Result) -> Iterator[Block]:
     if result.functions:
         footnotes = Footnotes()
-        rows = [[function_text(f), (marked_verdict(f), footnotes.mark(f.reason))] for f in result.functions]
+        rows = [
+            [function_text(f.name, f.expression), (marked_verdict(f), footnotes.mark(f.reason))]
+            for f in result.functions
+        ]
         yield Table([Column("Function"), Column("Verdict")], rows, notes=footnotes.notes())
 
 
@@ -87,7 +92,10 @@ def how_many(result: Result, solutions: Solutions) -> str:
         return f"It is not known how many sets of {what} give the same outputs."
     if solutions.count == 1:
         return f"Only one set of {what} gives these outputs."
-    return f"{solutions.count} sets of {what} give the same outputs, counting complex ones."
+    number = _NUMBERS.get(solutions.count, f"In all, {solutions.count}")
+    return (
+        f"{number} sets of {what} give the same outputs{'' if solutions.maps_complete else ', counting complex ones'}."
+    )
 
 
 def _lead(solutions: Solutions) -> str:
@@ -98,6 +106,27 @@ def _lead(solutions: Solutions) -> str:
     if len(solutions.maps) + 1 == solutions.count:
         return " In the other one:" if solutions.count == 2 else " In the others:"
     return " The others come from these changes, alone or in turn:"
+
+
+def in_brief(result: Result, solutions: Solutions) -> Text:
+    """Say how many solutions there are, and if that takes few words, what the parameters are in the others."""
+    parameters = {v.name for v in result if v.role == Role.PARAMETER}
+    maps = [{name: value for name, value in each.values.items() if name in parameters} for each in solutions.maps]
+    told = [changes(values) for values in maps if values]
+    short = 0 < len(told) <= _FEW_MAPS and len(plain(told)) <= 1.5 * _LONG
+    lead = _lead(replace(solutions, maps=tuple(each for each, own in zip(solutions.maps, maps, strict=True) if own)))
+    others = (lead, " ", [part for each in told for part in ("; ", each)][1:], ".") if short else None
+    return how_many(result, solutions), others, [(" ", sentence) for sentence in which_one(solutions)]
+
+
+def by_uniqueness(result: Result, groups: Iterable[Group]) -> dict[str, list[Expr]]:
+    """Return the combinations of some groups under their verdicts, such as 'Globally identifiable'."""
+    extents = result.solutions.combinations if result.solutions else {}
+    found: dict[str, list[Expr]] = {}
+    for combination in (combination for group in groups for combination in group.combinations):
+        words = verdict_word(Role.PARAMETER, Verdict.OBSERVABLE, extents.get(combination))
+        found.setdefault(words.capitalize(), []).append(combination)
+    return found
 
 
 def _alternative(alternative: Alternative) -> Text:

@@ -6,15 +6,15 @@ import math
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from itertools import groupby
-from statistics import median
 
-from ...models import Result, Step
+from ...models import Step
 from ...models.run import Run
 from .document import Block, Column, Sign, Table, Text
 from .runs import Labelled, ModelName, by_model, in_chunks
 from .wording import duration
 
 _ROWS = 20
+_WORTH_TIMING = 0.1  # seconds; the times of a quicker analysis matter only beside another's
 
 
 def step_tables(runs: Sequence[Run]) -> Iterator[Block]:
@@ -25,11 +25,12 @@ def step_tables(runs: Sequence[Run]) -> Iterator[Block]:
 def _table(model: ModelName, results: Labelled) -> Table:
     steps = [{step.order: step for step in result.steps} for result in results.values()]
     stretches = _stretches(steps)
-    timed = all(map(_is_worth_timing, results.values()))
-    titles = ("Rows", "Rank", "Observable", "Time (s)")[: 3 + timed]
+    times = [sum(own[k].seconds for k in orders if k in own) for own in steps for orders in stretches]
+    timed, brief = len(results) > 1 or sum(times) >= _WORTH_TIMING, min(filter(None, times), default=1) < 0.01
+    titles = ("Rows", "Rank", "Observable", "Time (ms)" if brief else "Time (s)")[: 3 + timed]
     columns = [Column("Order", True), *(Column(title, True, label) for label in results for title in titles)]
     rows = [
-        [_range(orders), *(cell for own in steps for cell in _cells([own[k] for k in orders if k in own])[: 3 + timed])]
+        [_range(orders), *(cell for own in steps for cell in _cells(own, orders, brief)[: 3 + timed])]
         for orders in stretches
     ]
     caption = (
@@ -42,10 +43,6 @@ def _table(model: ModelName, results: Labelled) -> Table:
     if len({len(own) for own in steps}) > 1:
         notes.append("A dash marks an order that the analysis did not reach.")
     return Table(columns, rows, caption, notes, f"{model.name}-steps")
-
-
-def _is_worth_timing(result: Result) -> bool:
-    return not result.steps or median(step.seconds for step in result.steps) >= 0.002
 
 
 def _stretches(steps: list[dict[int, Step]]) -> list[list[int]]:
@@ -64,11 +61,12 @@ def _stretches(steps: list[dict[int, Step]]) -> list[list[int]]:
     return [[k for each in stretches[i : i + size] for k in each] for i in range(0, len(stretches), size)]
 
 
-def _cells(steps: list[Step]) -> list[Text]:
-    if not steps:
+def _cells(own: dict[int, Step], orders: list[int], in_milliseconds: bool) -> list[Text]:
+    if not (steps := [own[k] for k in orders if k in own]):
         return [Sign.DASH] * 4
     counts = ([step.rows for step in steps], [step.rank for step in steps], [step.observable for step in steps])
-    return [*map(_range, counts), duration(sum(step.seconds for step in steps))]
+    seconds = sum(step.seconds for step in steps)
+    return [*map(_range, counts), f"{1000 * seconds:.2f}" if in_milliseconds else duration(seconds)]
 
 
 def _range(numbers: list[int]) -> Text:

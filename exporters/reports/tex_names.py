@@ -20,6 +20,18 @@ _ITEMS = r"(?>[FA]?x(?:_F?x\^F?x|\^F?x(?:_F?x)?|'+(?:_F?x)?|_F?x'*)?)++"
 _LONGEST = 120
 
 
+def label_as_tex(label: str) -> str | None:
+    """Return the LaTeX name that a display name such as k_{exp,hetero} is, with its words upright; or else None."""
+    if not re.search(r"[_^]\{|\\[A-Za-z]|^\$.+\$$", label) or " " in label.replace(", ", ","):
+        return None
+    words = r"\\(?:math|text)[a-z]*\{[^{}]*\}|\\[A-Za-z]+|([A-Za-z][A-Za-z0-9]*[A-Za-z][A-Za-z0-9]*)"
+    return checked(re.sub(words, _upright, label.strip("$")))
+
+
+def _upright(match: re.Match[str]) -> str:
+    return match[0] if not match[1] else f"{{\\{match[1]}}}" if match[1] in GREEK else f"{{\\mathrm{{{match[1]}}}}}"
+
+
 def checked(tex: str) -> str | None:
     """Return a LaTeX name in ASCII, or None unless it is made of letters, indices, accents and fonts."""
     commands = {letter: f"\\{word} " for word, letter in GREEK.items()}

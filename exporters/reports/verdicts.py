@@ -9,17 +9,18 @@ from dataclasses import dataclass, replace
 from ...models import Result, Role, Variable, Verdict
 from ...models.run import Run
 from ...models.solutions import Uniqueness
-from .document import Block, Column, Footnotes, Name, Sign, Table, Text, named, sentence, without_empty_columns
+from .document import Block, Column, Footnotes, Name, Sign, Strong, Table, Text, named, sentence, without_empty_columns
 from .lists import Lister
 from .names import ReadableNames
 from .runs import by_model, in_chunks
+from .tex_names import label_as_tex
 from .wording import NOUNS, cautions, marked_verdict, measured, remark, verdict_words
 
 _REMARKS = 4  # kept apart among variables of one verdict; more are not told apart
 _VARIOUS = "for reasons that differ between variables, and are given with the results in CSV or JSON"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Category:
     """The variables that share their role, their verdict and what it rests on."""
 
@@ -56,11 +57,11 @@ def _rank(variable: Variable) -> tuple[int, ...]:
     return list(NOUNS).index(variable.role), list(Verdict).index(variable.verdict), extents.index(variable.uniqueness)
 
 
-def verdict_tables(runs: Sequence[Run]) -> Iterator[Block]:
+def verdict_tables(runs: Sequence[Run], narrow: bool = False) -> Iterator[Block]:
     for model, results in by_model(runs).items():
         for chunk in in_chunks(results):
             (label, result), alone = next(iter(chunk.items())), len(chunk) == 1
-            table = verdict_table({"": result} if alone else chunk)
+            table = verdict_table({"": result} if alone else chunk, narrow)
             alike = all(measured(other) == measured(result) for other in chunk.values())
             caption = (
                 f"Structural identifiability and observability of {model.title}",
@@ -72,8 +73,8 @@ def verdict_tables(runs: Sequence[Run]) -> Iterator[Block]:
             yield replace(table, caption=caption, notes=notes, label=f"{model.name}-verdicts")
 
 
-def verdict_table(results: Mapping[str, Result]) -> Table:
-    """One row for each variable, with a verdict and an order under the label of each run."""
+def verdict_table(results: Mapping[str, Result], narrow: bool = False) -> Table:
+    """One row for each variable, with a verdict and an order under the label of each run. `narrow` suits a page."""
     footnotes, names = Footnotes(), ReadableNames.of(next(iter(results.values())))
     variables = {variable.name: variable for result in results.values() for variable in result}
     common = _common_remarks(list(results.values()))
@@ -81,7 +82,7 @@ def verdict_table(results: Mapping[str, Result]) -> Table:
     rows: list[list[Text]] = []
     for v in sorted(variables.values(), key=lambda variable: list(NOUNS).index(variable.role)):
         renamed = names.shown(v.name) != v.name
-        rows.append([Name(v.name), v.name * renamed, None if renamed or v.label == v.name else v.label, NOUNS[v.role]])
+        rows.append([Name(v.name), v.name * renamed, None if renamed else _description(v), NOUNS[v.role]])
         for result, own in found:
             if (variable := own.get(v.name)) is None:
                 rows[-1] += [Sign.DASH, None]
@@ -93,7 +94,24 @@ def verdict_table(results: Mapping[str, Result]) -> Table:
     sections = frozenset(i for i in range(1, len(rows)) if rows[i][3] != rows[i - 1][3])
     notes = [*(f"For each variable that is {words}: {sentence(why)}" for why, words in common.items() if why)]
     table = Table(columns, rows, notes=[*notes, *footnotes.notes()], sections=sections)
-    return named(without_empty_columns(table), names)
+    return named(without_empty_columns(_narrowed(table) if narrow else table), names)
+
+
+def _description(variable: Variable) -> str | None:
+    return None if variable.label == variable.name or label_as_tex(variable.label or "") else variable.label
+
+
+def _narrowed(table: Table) -> Table:
+    """Leave the ids to the CSV, make each role a heading, and put a dash where there is no order."""
+    rows: list[list[Text]] = []
+    sections = set()
+    for i, (name, _, label, role, *cells) in enumerate(table.rows):
+        if i == 0 or i in table.sections:
+            sections.add(len(rows))
+            rows.append([Strong(f"{role}s".capitalize()), *[None] * (len(cells) + 1)])
+        rows.append([name, label, *(Sign.DASH if cell is None else cell for cell in cells)])
+    columns = [table.columns[0], Column("Description"), *table.columns[4:]]
+    return replace(table, columns=columns, rows=rows, sections=frozenset(sections))
 
 
 def _common_remarks(results: Sequence[Result]) -> dict[str | None, str]:

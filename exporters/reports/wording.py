@@ -28,6 +28,12 @@ _EXTENTS = {
     Uniqueness.LOCAL: "only locally {}",
     Uniqueness.UNDETERMINED: "at least locally {}",
 }
+_WORSE = (
+    (Verdict.UNOBSERVABLE, None),
+    (Verdict.UNDETERMINED, None),
+    (Verdict.OBSERVABLE, Uniqueness.LOCAL),
+    (Verdict.OBSERVABLE, Uniqueness.UNDETERMINED),
+)
 
 Judged = Variable | FunctionVerdict
 
@@ -104,18 +110,16 @@ def findings(result: Result) -> list[str]:
 
 
 def _problems(result: Result) -> Iterator[str]:
-    """Yield a clause for each kind of variable whose verdict is not as good as was asked."""
+    """Yield a clause for each role in which some verdict is not as good as was asked."""
     totals = Counter(variable.role for variable in result)
     counts = Counter((variable.role, variable.verdict, variable.uniqueness) for variable in result)
-    for verdict, uniqueness in (
-        (Verdict.UNOBSERVABLE, None),
-        (Verdict.UNDETERMINED, None),
-        (Verdict.OBSERVABLE, Uniqueness.LOCAL),
-        (Verdict.OBSERVABLE, Uniqueness.UNDETERMINED),
-    ):
-        for role, noun in NOUNS.items():
-            if count := counts[role, verdict, uniqueness]:
-                yield f"{_share(count, totals[role], noun)} {verdict_word(role, verdict, uniqueness)}"
+    for role, noun in NOUNS.items():
+        found = [(count, verdict_word(role, *worse)) for worse in _WORSE if (count := counts[role, *worse])]
+        shares = [
+            f"{count if i else _share(count, totals[role], noun)} {words}" for i, (count, words) in enumerate(found)
+        ]
+        if shares:
+            yield " and ".join(filter(None, (", ".join(shares[:-1]), shares[-1])))
 
 
 def _share(count: int, total: int, noun: str) -> str:

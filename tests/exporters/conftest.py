@@ -3,8 +3,10 @@ import subprocess
 from dataclasses import replace
 
 import pytest
-from sympy import Add, Symbol
+from sympy import Add, Symbol, sympify
 
+import odescope
+from odescope.exporters import formatted
 from odescope.models import Model, Result, Role, Settings, Step, Variable, Verdict
 from odescope.models.expressions import SWITCHES
 from odescope.models.solutions import Alternative, FunctionVerdict, Positivity, Solutions, Uniqueness
@@ -72,23 +74,53 @@ def with_solutions(made_up):
     )
 
 
+@pytest.fixture(scope="session")
+def oral():
+    """The oral-dose model, in which absorption and elimination can swap."""
+    model = odescope.parse("title: Oral dose\nG' = -ka*G + u\nA' = ka*G - ke*A\nconc = A/V\ninputs: u")
+    verdicts = {"CL": ("ke*V", Uniqueness.GLOBAL), "ke/V": ("ke/V", Uniqueness.LOCAL)}
+    functions = [
+        FunctionVerdict(name=name, expression=sympify(text), verdict=Verdict.OBSERVABLE, uniqueness=uniqueness)
+        for name, (text, uniqueness) in verdicts.items()
+    ]
+    return replace(odescope.analyze(model, globally=True), functions=functions)
+
+
+@pytest.fixture(scope="session")
+def bolie():
+    return odescope.explain("bolie")
+
+
+@pytest.fixture(scope="session")
+def words():
+    """words(subject, format, parts) is a report on one line."""
+    return lambda subject, format="text", parts=(): " ".join(formatted(subject, format, parts=parts).split())
+
+
+def _needs(source, document_class):
+    return [document_class.partition("{")[2][:-1] + ".cls", *["tikz.sty"] * ("tikzpicture" in source)]
+
+
 @pytest.fixture
 def pdflatex(tmp_path):
     """pdflatex(source) compiles a document, or a fragment in a plain narrow article, and returns the log."""
     if not shutil.which("pdflatex"):
         pytest.skip("pdflatex is not installed")
 
-    def compiled(source):
+    def compiled(source, document_class="{article}"):
+        if not shutil.which("kpsewhich") or subprocess.run(["kpsewhich", *_needs(source, document_class)]).returncode:
+            pytest.skip("a LaTeX class or package is not installed")
         if "\\documentclass" not in source:
             packages = source.splitlines()[0].partition("Needs ")[2]
-            source = f"\\documentclass{{article}}{packages}\\begin{{document}}\n{source}\n\\end{{document}}"
+            source = f"\\documentclass{document_class}{packages}\\begin{{document}}\n{source}\n\\end{{document}}"
         (tmp_path / "main.tex").write_text(source, encoding="ascii")
         command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "main.tex"]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=120)
         log = (tmp_path / "main.log").read_text(encoding="latin-1")
         assert done.returncode == 0, log[-2000:]
         assert "Missing character" not in log
-        assert "Overfull \\hbox" not in log, log[log.index("Overfull") :][:500]
+        assert "Float too large" not in log
+        assert "Overfull" not in log, log[log.index("Overfull") :][:500]
         return log
 
     return compiled

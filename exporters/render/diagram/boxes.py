@@ -69,9 +69,7 @@ def _outlines(kind: BoxKind, width: float, height: float, standing: Standing) ->
     elif standing.only_locally:
         yield replace(shape, thickness=1.5)
     else:
-        yield replace(
-            shape, stroke=None if kind is BoxKind.PARAMETER else INK, thickness=1.3 if kind is BoxKind.OUTPUT else 0.6
-        )
+        yield replace(shape, stroke=None if kind is BoxKind.PARAMETER else INK)
     if kind is BoxKind.MEASURED:
         yield replace(rounded(width, height, radius, 1.7), fill=None)
 
@@ -100,25 +98,30 @@ class Boxes:
         shown = self.spelling(self.network.names.shown(name))
         return words(shown if len(shown) <= _LONGEST else f"{shown[: _LONGEST // 2 - 1]}...{shown[-_LONGEST // 2 :]}")
 
-    def parameters(self, names: Sequence[str], most: int = _LABELS, room: float = _LINE) -> Scene:
+    def parameters(self, names: Sequence[str], most: int = _LABELS, room: float = _LINE, gap: float = 1.5) -> Scene:
         """Return the label of an arrow. Of too many parameters, those that are not identifiable come first."""
         if len(names) > most:
-            names = sorted(names, key=lambda name: not self.is_marked(name))
+            names = sorted(names, key=lambda name: not self.network.is_marked(name))
         more = [box(BoxKind.PARAMETER, words(f"+{len(names) - most}"))] if len(names) > most else []
-        return flowed([*(self.named(name, BoxKind.PARAMETER) for name in names[:most]), *more], room, 1.5, 0.5)
+        return flowed([*(self.named(name, BoxKind.PARAMETER) for name in names[:most]), *more], room, gap, gap - 1)
 
-    def is_marked(self, name: str) -> bool:
-        standing = self.network.standings.get(name, _UNMARKED)
-        return standing.verdict != Verdict.OBSERVABLE or standing.only_locally
+    def variables(self) -> dict[str, BoxKind]:
+        model, measured = self.network.model, self.network.measured
+        states = {name: BoxKind.MEASURED if name in measured else BoxKind.STATE for name in model.rates}
+        acting = {name for process in self.network.processes for name in process.modifiers}
+        inputs = [name for name in model.inputs if name in acting or not self.network.folded]
+        return dict.fromkeys((*inputs, *model.unknown_inputs), BoxKind.INPUT) | states
 
-    def key(self) -> Iterator[Scene]:
+    def key(self) -> Iterator[list[Scene]]:
+        """Yield the lines of the key: the shapes, and the marks."""
         shapes = {
             BoxKind.STATE: "state",
-            BoxKind.MEASURED: "measured state",
+            BoxKind.MEASURED: "state in an output" if self.network.folded else "measured state",
             BoxKind.INPUT: "input",
             BoxKind.OUTPUT: "output",
         }
-        entries = [(box(kind, words("")), text) for kind, text in shapes.items() if kind in self.kinds]
+        yield [_entry(box(kind, words("")), text) for kind, text in shapes.items() if kind in self.kinds]
+        entries = []
         verdicts = {standing.verdict for standing in self.standings if standing.words}
         for standing, text, present in (
             (_UNMARKED, "identifiable or observable", Verdict.OBSERVABLE in verdicts),
@@ -127,5 +130,9 @@ class Boxes:
             (Standing(Verdict.UNDETERMINED, ""), "undetermined", Verdict.UNDETERMINED in verdicts),
             (Standing(Verdict.UNOBSERVABLE, "", group=1), "tied group", any(s.group for s in self.standings)),
         ):
-            entries += [(box(BoxKind.PARAMETER, words("abc"), standing), text)] * present
-        return (flowed([sample, bare(words(text))], 10**4, 3) for sample, text in entries)
+            entries += [_entry(box(BoxKind.PARAMETER, words("abc"), standing), text)] * present
+        yield entries
+
+
+def _entry(sample: Scene, text: str) -> Scene:
+    return flowed([sample, bare(words(text))], 10**4, 3)

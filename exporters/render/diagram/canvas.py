@@ -44,7 +44,8 @@ def _write(axes: Axes, words: Words) -> None:
     pieces = []
     for text, level, italic in words.runs:
         shown, families = lettered(text, _FAMILY)
-        font = FontProperties(families, "italic" if italic else "normal", size=words.size * (INDEX if level else 1))
+        size = words.size * (INDEX if level else 1)
+        font = FontProperties(family=families, style="italic" if italic else "normal", size=size)
         pieces.append((shown, level, font, text_to_path.get_text_width_height_descent(shown, font, False)[0] + 0.2))
     total = sum(width for *_, width in pieces)
     left = words.at.real - total / 2 * words.centred

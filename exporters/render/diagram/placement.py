@@ -13,8 +13,11 @@ from .scene import INK, Contour, Point, Scene, SceneItem, polygon
 _INFLUENCE = "#666666"
 _COMMON = {"splines": "true", "nslimit": 4, "nslimit1": 4}
 ACROSS = ("dot", _COMMON | {"rankdir": "LR", "ranksep": 0.2, "nodesep": 0.13})
-DOWN = ("dot", _COMMON | {"rankdir": "TB", "ranksep": 0.19, "nodesep": 0.14})
-SPRINGS = ("neato", {"splines": "line", "overlap": "vpsc", "sep": "+3", "start": 1, "maxiter": 200, "pack": 8})
+DOWN = ("dot", _COMMON | {"rankdir": "TB", "ranksep": 0.17, "nodesep": 0.09})
+SPRINGS: tuple[str, dict[str, Any]] = (
+    "neato",
+    {"splines": "line", "overlap": "vpsc", "sep": "+5", "maxiter": 200, "pack": 8},
+)
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ from html import escape
 from ...reports.document import printable
 from .scene import INDEX, PAPER, SHIFTS, Contour, Point, Scene, SceneItem, Words
 
-_FONTS = "'STIX Two Text', 'Times New Roman', 'Liberation Serif', Times, serif"
+_FONTS = "'STIX Two Text', 'Times New Roman', 'Liberation Serif', 'Nimbus Roman', Times, serif"
+_X_HEIGHT = 0.46  # of those fonts; a wider one that stands in for them is scaled down to it
 _ON_SCREEN = 1.9  # pixels to a point
 
 
@@ -15,7 +16,7 @@ def write_svg(scene: Scene, title: str, on_screen: bool = True) -> str:
     sizes = (f"{size * _ON_SCREEN:.0f}" if on_screen else f"{size:.0f}pt" for size in (scene.width, scene.height))
     head = '<svg xmlns="http://www.w3.org/2000/svg" width="{}" height="{}"'.format(*sizes)
     head += f' viewBox="0 0 {scene.width:.1f} {scene.height:.1f}" font-family="{_FONTS}"'
-    head += f' role="img" aria-label="{_text(title)}">'
+    head += f' font-size-adjust="{_X_HEIGHT}" role="img" aria-label="{_text(title)}">'
     ground = f'<rect width="{scene.width:.1f}" height="{scene.height:.1f}" fill="{PAPER}"/>'
     return "\n".join([head, ground, *map(_item, scene.items), "</svg>\n"])
 

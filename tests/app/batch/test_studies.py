@@ -94,7 +94,7 @@ def test_a_bad_study_is_refused_with_the_cause(folder, text, message):
 
 def test_the_bundled_study_gives_the_papers_tables_and_figures(folder, monkeypatch):
     monkeypatch.setattr(
-        "odescope.exporters.render.figures.draw", lambda runs, *_: " ".join(r.algorithm for r in runs).encode()
+        "odescope.exporters.render.pictures.picture_file", lambda runs, *_: " ".join(r.algorithm for r in runs).encode()
     )
     assert run(["batch", "paper", "-j", "1"]) == 0
     results = folder / "paper-results"

@@ -31,11 +31,18 @@ def pages(log):
         ("theta_aTc", r"\theta_{\mathrm{aTc}}"),
         ("STAT5", r"\mathrm{STAT5}"),
         ("p1EpoRpJAK2", r"\mathrm{p1EpoRpJAK2}"),
-        *((name, None) for name in ("_k", "k__on", "k_", "50%_a&b#1", "rate_of_growth")),
+        *((name, None) for name in ("_k", "k__on", "k_", "50%_a&b#1", "rate_of_growth", "Epo_EpoR")),
     ],
 )
 def test_names_are_set_as_people_write_them(name, expected):
     assert subscripted(name) == expected
+
+
+def test_only_constants_are_taken_for_rate_constants():
+    assert [subscripted(name, constant=True) for name in ("ka", "Km2", "Emax", "kappa", "kinase")] == [
+        *("k_{a}", "K_{m2}", r"E_{\mathrm{max}}", r"\kappa", r"\mathrm{kinase}")
+    ]
+    assert subscripted("kin") == r"\mathrm{kin}"
 
 
 def test_two_names_never_look_the_same():
@@ -94,7 +101,7 @@ def test_500_variables_break_across_pages(made_up, pdflatex):
     names = [f"reaction{i}_k" for i in range(499)]
     labels = dict.fromkeys(names[::7], "the rate at which a complex of receptor and ligand enters the cell")
     source = formatted(made_up(names, {"labels": labels}), "latex", parts=["verdicts", "equations", "methods"])
-    assert source.count("& parameter &") == 499
+    assert len(re.findall("& (identifiable|.textbf{un)", source)) == 499
     log = pdflatex(source)
     assert pages(log) > 10
     assert "Overfull \\vbox" not in log

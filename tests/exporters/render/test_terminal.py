@@ -14,7 +14,7 @@ def test_an_ascii_console_keeps_its_columns(made_up):
 
 
 def test_the_terminal_report_imports_nothing_heavy():
-    code = (
-        "import odescope, sys; str(odescope.analyze('bolie')); print({'pandas', 'matplotlib', 'rich'} & {*sys.modules})"
-    )
+    heavy = ["pandas", "matplotlib", "rich", "pygraphviz", "latex2mathml"]
+    heavy += [f"odescope.exporters.reports.{name}" for name in ("network", "methods", "explanation", "compact")]
+    code = f"import odescope, sys; str(odescope.analyze('bolie')); print(set({heavy}) & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-P", "-c", code], text=True).strip() == "set()"

@@ -19,7 +19,7 @@ def test_a_long_report_has_problems_first_and_each_reason_once(made_up):
     names = [f"k{i}" for i in range(300)]
     text = formatted(made_up(names, {"labels": {"k0": "uptake", "k1": "decay"}}))
     assert text.index("decay") < text.index("uptake")
-    assert text.count("it occurs only in an event") == 1
+    assert text.count("It occurs only in an event") == 1
     assert set(names[2:]) <= set(text.replace(",", " ").split())
     assert max(map(len, text.splitlines())) <= 100
 
