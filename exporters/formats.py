@@ -109,6 +109,7 @@ FORMATS = {
     "html": OutputFormat((".html",), _html, _html),
     "matlab": OutputFormat((".m",), lambda r: _load("model_files.matlab").write_matlab(r.subject), None),
     "sbml": OutputFormat((".xml", ".sbml"), lambda r: _load("model_files.sbml").write_sbml(r.subject), None),
+    "bibtex": OutputFormat((".bib",), None, lambda r: _load("reports.methods").bibliography(r.runs)[0].entries),
     "csv": OutputFormat((".csv",), None, lambda r: _load("data.spreadsheet").write_csv(r.runs, r.parts, r.single)),
     "png": OutputFormat((".png",), _figure, _figure, binary=True),
     "pdf": OutputFormat((".pdf",), _figure, _figure, binary=True),

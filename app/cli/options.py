@@ -72,7 +72,7 @@ _PARTS = (
     "or bibtex; of a figure, graph, rank or orders"
 )
 REPORT = (
-    one("--format", "NAME", "For standard output: text, json, csv, latex, markdown or html."),
+    one("--format", "NAME", "For standard output: text, json, csv, latex, markdown, html or bibtex."),
     repeatable("--part parts", "NAME", f"Only this part: {_PARTS}."),
     *FILES,
 )

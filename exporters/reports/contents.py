@@ -62,6 +62,7 @@ def _part(part: str, runs: Sequence[Run], parts: Sequence[str], manuscript: bool
     module, function = PARTS[part]
     options = {name: {"narrow": manuscript} for name in ("models", "verdicts")}
     options["methods"] = {"bibtex": manuscript and "bibtex" in parts}
+    options["bibtex"] = {"whole": manuscript}
     return getattr(import_module(f".{module}", __package__), function)(runs, **options.get(part, {}))
 
 

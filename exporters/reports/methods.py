@@ -67,8 +67,9 @@ def _credits(runs: Sequence[Run]) -> Iterator[Block]:
         yield Paragraph([part for credit in credits for part in (" ", credit)][1:])
 
 
-def bibliography(runs: Sequence[Run]) -> list[Block]:
-    return [Bibliography("\n".join(article.bibtex() for article in _cited(runs)))]
+def bibliography(runs: Sequence[Run], whole: bool = False) -> list[Block]:
+    """Return the entries that Methods cites, or all: a manuscript's fragments write to one file."""
+    return [Bibliography("\n".join(article.bibtex() for article in (references.ARTICLES if whole else _cited(runs))))]
 
 
 def _cited(runs: Sequence[Run]) -> list[references.Article]:

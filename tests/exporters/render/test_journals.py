@@ -51,6 +51,8 @@ def test_the_compact_table_takes_one_column(made_up, bolie):
 
 def test_bibtex_has_an_entry_for_each_citation(oral, pdflatex):
     source = formatted(oral, "latex", parts=["methods", "bibtex"], standalone=True)
-    assert set(re.findall(r"\\cite\{(\w+)", source)) == set(re.findall(r"@article\{(\w+)", source)) != set()
+    cited, entries = set(re.findall(r"\\cite\{(\w+)", source)), r"@article\{(\w+)"
+    assert len(cited) == 4
+    assert cited == set(re.findall(entries, formatted(oral, "bibtex"))) <= set(re.findall(entries, source))
     assert "References" not in source
     pdflatex(source)
