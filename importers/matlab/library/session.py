@@ -42,7 +42,7 @@ class ScriptError(ModelError):
 def without_effect(call: Call, *arguments: Array) -> Array | None:
     """Nothing is displayed or drawn, and no toolbox is started."""
     call.run.started_toolbox |= call.name == "STRIKE_GOLDD"
-    return double(0) if call.wanted and call.name in ("tic", "warning", "symengine", "figure") else None
+    return double(0) if call.wanted and call.name in f"tic warning symengine {_DRAWS}".split() else None
 
 
 @provides("assume assumeAlso")

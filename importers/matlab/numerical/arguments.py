@@ -8,9 +8,9 @@ from pathlib import Path
 
 from sympy import Expr
 
-from ....models import UnsupportedError
+from ....models import UnsupportedError, limits
 from .. import syntax
-from ..arrays import Array, Kind, check_size, scalar
+from ..arrays import Array, Kind, check_size, row, scalar
 from ..indexing import PastEndError
 from .naming import NamingInterpreter
 
@@ -24,17 +24,22 @@ class Shape:
     name: str
     length: int = 0  # 0: never indexed, so one number
     fields: dict[str, Shape] = field(default_factory=dict)
+    cells: list[Shape] = field(default_factory=list)
 
     def vectors(self) -> Iterator[Shape]:
         yield from [self] * bool(self.length)
-        for part in self.fields.values():
+        for part in (*self.fields.values(), *self.cells):
             yield from part.vectors()
 
     def learn(self, path: Sequence[syntax.Access]) -> None:
         """Take in the fields and subscripts that are written out, which saves a run for each."""
         match path:
             case (syntax.Access(".", (syntax.Literal(_, name),)), *rest):
-                self.fields.setdefault(name.text(), Shape(name.text())).learn(rest)
+                self.fields.setdefault(name.text(), Shape(f"{self.name}.{name.text()}")).learn(rest)
+            case (syntax.Access("{", (syntax.Literal(_, index),)), *rest) if index.kind is Kind.DOUBLE:
+                if 0 < index.integer() <= limits.UNKNOWNS:
+                    self.cells += [Shape(f"{self.name}{at + 1}") for at in range(len(self.cells), index.integer())]
+                    self.cells[index.integer() - 1].learn(rest)
             case (syntax.Access("(", (syntax.Literal(_, index), *_)),) if index.kind is Kind.DOUBLE:
                 check_size(1, index.integer())
                 self.length = max(self.length, index.integer())
@@ -52,6 +57,10 @@ class GuessingInterpreter(NamingInterpreter):
         self._shapes: dict[Expr, Shape] = {}  # by the symbol of the first element
 
     def guessed(self, shape: Shape) -> Array:
+        if shape.cells:
+            cells = row(Kind.CELL, map(self.guessed, shape.cells))
+            self._numbered.update(cell.only() for cell in cells.items if cell.kind is Kind.SYM and cell.is_scalar)
+            return cells
         check_size(1, shape.length)
         value = self.elements(shape.name, max(shape.length, 1), bool(shape.length))
         self._shapes[value.items[0]] = shape
@@ -95,7 +104,7 @@ class GuessingInterpreter(NamingInterpreter):
         if shape and access.sign == "." and not shape.length:
             name = self.value(access.arguments[0]).text()
             if name.isidentifier() and name not in (array.only() if array.kind is Kind.STRUCT else shape.fields):
-                shape.fields[name] = Shape(name)
+                shape.fields[name] = Shape(f"{shape.name}.{name}")
                 raise ShapeChanged
         elif shape and not shape.length and [part.items for part in self._arguments(access)] == [(self.time,)]:
             self.inputs.add(array.only())
@@ -105,6 +114,14 @@ class GuessingInterpreter(NamingInterpreter):
         except PastEndError as error:
             self.needs(array, error.index)
             raise
+
+    def _named(self, name: str, value: Array) -> Array:
+        """The fields of V = p{1} are called after V."""
+        if value.kind is Kind.STRUCT and self._shape_of(value):
+            for key, part in value.only().items():
+                if key != _MARK and part.kind is Kind.SYM and part.is_scalar:
+                    self.names[part.only()] = f"{name}.{key}"
+        return super()._named(name, value)
 
     def _arguments(self, access: syntax.Access) -> list[Array]:
         named = [part for part in access.arguments if isinstance(part, syntax.Reference)]

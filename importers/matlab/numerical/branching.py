@@ -13,6 +13,7 @@ from sympy import Expr
 
 from ....models import ModelError, UnsupportedError
 from ....models.expressions import AllOf, AnyOf, Cases, Equal, NotEqual, Switch, number
+from ....models.reasons import Doubt
 from .. import operators, syntax
 from ..algebra import Algebra
 from ..arrays import EMPTY, Array, Kind, approximate, logical, scalar
@@ -25,6 +26,7 @@ _OF_KNOWN_VALUES = frozenset(
     {"sort", "unique", "setdiff", "union", "intersect", "ismember", "isequal", "isequaln", "find", "nnz"}
     | {"strcmp", "strcmpi", "num2str", "int2str", "sprintf", "string", "char"}
 )
+_RANGES = operators.CONDITIONS - {Equal, NotEqual}
 
 
 class WatchedAlgebra(Algebra):
@@ -118,14 +120,20 @@ class BranchingInterpreter(Interpreter):
             undecided = [self.algebra.apply(AnyOf if deciding else AllOf, *undecided)]
         return scalar(Kind.SYM, undecided[0]) if undecided else logical(not deciding)
 
+    def _combined(self, signs: Sequence[str], operands: Sequence[Array]) -> Array:
+        if any(operand.is_text for operand in operands):
+            operands = [self.known(operand, signs[0]) for operand in operands]
+        return super()._combined(signs, operands)
+
     def _condition(self, test: syntax.Expression) -> Expr | bool:
         """Return whether a test holds or, where that depends on what is not known, the test as a formula."""
         value = self.value(test)
         if not self.algebra.is_known(value):
+            if any(type(self.algebra.peek(item)) not in _RANGES for item in value.items):
+                doubt = "A test is on a value that is not known here, which is taken as generic: not 0, and equal to"
+                self.notes.append(Doubt.of(f"{doubt} nothing. If it is a setting, assign it in the file.", test.line))
             return value.only() if value.is_scalar else self.algebra.apply(AllOf, *value.items)
-        if value.kind is Kind.SYM and all(
-            type(item) in operators.CONDITIONS - {Equal, NotEqual} for item in value.items
-        ):
+        if value.kind is Kind.SYM and all(type(item) in _RANGES for item in value.items):
             value = value.map(self.algebra.peek)  # an inequality also holds near the file's values
         return operators.is_true(self.algebra, value)
 

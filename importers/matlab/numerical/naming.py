@@ -32,7 +32,7 @@ class NamingInterpreter(BranchingInterpreter):
     def __init__(self, path: Path) -> None:
         super().__init__(path)
         self.time = Symbol("#time")
-        self.names: dict[Expr, str] = {}  # of every symbol that may become a state, a parameter or an input
+        self.names: dict[Expr, str] = {}  # of what may become a state, parameter or input; a field's is p.k
         self.inputs: set[Expr] = set()
         self._numbered: set[Expr] = set()  # named only by their place, until the code unpacks them
         self._written: dict[int, Array] = {}  # by statement, so that a function's constant is one in all its calls
@@ -92,7 +92,8 @@ class NamingInterpreter(BranchingInterpreter):
                     raise self._unset[target.name]
             super()._assignment(statement)
         except (UndefinedError, OutsideError) as error:
-            if not self.is_setting_up or self.depth or any(target.name in self.scope.globals for target in targets):
+            needed = {part.name for part in syntax.parts(statement) if isinstance(part, syntax.Reference)} & SOLVERS
+            if not self.is_setting_up or self.depth or needed or self.scope.globals & {each.name for each in targets}:
                 raise
             self.algebra.spend(100)
             self.skipped.append(error.at(self.scope.path, statement.line))
@@ -143,7 +144,7 @@ class NamingInterpreter(BranchingInterpreter):
         for access in target.path:
             written = [part.value for part in access.arguments if isinstance(part, syntax.Literal)]
             if access.sign == "." and written:
-                name = written[0].text()
+                name += f".{written[0].text()}"
             else:
                 name += "_".join(str(part.only()) for part in written if part.is_scalar and part.items[0] != ":")
         return name
@@ -151,7 +152,7 @@ class NamingInterpreter(BranchingInterpreter):
     def _freed(self, name: str, value: Array) -> Array:
         """Zeros, matrices and vectors of signs are a model's structure, and stay exact."""
         if value.kind is Kind.STRUCT and value.is_scalar:
-            return scalar(Kind.STRUCT, {key: self._freed(key, part) for key, part in value.only().items()})
+            return scalar(Kind.STRUCT, {key: self._freed(f"{name}.{key}", part) for key, part in value.only().items()})
         is_signs = not value.is_scalar and set(value.items) <= {S.Zero, S.One, S.NegativeOne}
         if value.kind is not Kind.DOUBLE or 1 not in value.shape or is_signs:
             return value

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -55,6 +56,9 @@ def read_right_hand_sides(path: Path, data: bytes, program: syntax.Program) -> d
     try:
         return {path.stem: _solved(path, data, len(_calls(program, SOLVERS)))}
     except ModelError as error:
+        if error.subject in program.main.parameters:
+            error.cause = f"the function's argument '{error.subject}' has no value"
+            error.remedy = "Give the script that calls it, or the right-hand side's own file"
         if not functions:
             raise
         doubt = Doubt.of(f"The right-hand side was read by itself, since in the script {error.cause}.", error.line)
@@ -81,8 +85,12 @@ class _Trace:
         used, fixed = self.behind(self.rates), self.behind(run.algebra.consulted) & helpers.keys()
         free = [symbol for symbol in run.names if symbol in used and symbol not in fixed and symbol not in self.states]
         taken, final = set[str](), dict[Expr, Expr]()
-        for symbol in (*self.states, *free):
-            final[symbol] = Symbol(unused_name(run.names[symbol], taken))
+        short = {symbol: run.names[symbol].rpartition(".")[2] for symbol in (*self.states, *free)}
+        counts = Counter(short.values())
+        for symbol, last in short.items():  # V.liver and Q.liver become V_liver and Q_liver
+            final[symbol] = Symbol(
+                unused_name(last if counts[last] == 1 else run.names[symbol].replace(".", "_"), taken)
+            )
             taken.add(final[symbol].name)
         values = {final[symbol].name: approximate(helpers[symbol][1]) for symbol in free if symbol in helpers}
         notes = [*run.notes, *notes, *self.assumptions(final, values, used & fixed)]
@@ -134,7 +142,7 @@ def _solved(path: Path, data: bytes, calls: int) -> Model:
         except ModelError as error:
             raise error.at(path, run.line) from None
     if run.skipped:
-        raise run.skipped[-1]
+        raise run.skipped[0]
     raise ModelError("the solver is never called", "Call it from the script, or give the right-hand side's own file")
 
 

@@ -17,14 +17,14 @@ from odescope.importers import read, read_all
 from odescope.models import ModelError
 from odescope.models.numeric import Evaluator
 
-KNOWN = {"Markov_3cycle_db_reduced": ["notes"]}  # known_ics has 2 entries in the script and 3 in the file
+KNOWN = {"Markov_3cycle_db_reduced": ["warnings"]}  # known_ics has 2 entries in the script and 3 in the file
 ROLES = ("states", "parameters", "constants", "inputs", "unknown_inputs")
 EQUATIONS = ("rates", "outputs", "starts", "file_starts")
 
 
 def differences(left, right):
     """Return the parts in which two models differ: names exactly, expressions at random points."""
-    found = [part for part in (*ROLES, "notes") if getattr(left, part) != getattr(right, part)]
+    found = [part for part in (*ROLES, "warnings") if getattr(left, part) != getattr(right, part)]
     points = [{name: random.Random(f"{name}{top}").uniform(top / 3, top) for name in left.names} for top in range(1, 9)]
     pairs = [[Evaluator(point, model.definitions, time=0.7) for model in (left, right)] for point in points]
     for part in EQUATIONS:
