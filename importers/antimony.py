@@ -17,13 +17,13 @@ from tempfile import TemporaryDirectory
 
 from ..models import Model, ModelError, UnsupportedError, limits
 from ..models.reasons import Doubt, listed
+from .expressions import plain
 from .sbml import read_sbml
 from .source import decode, read_text
 
 _MAIN = "main model"
 _UNNAMED = "__main"  # the library's name for what stands outside every model
 _WORDS = re.compile(r'```(?s:.*?)(?:```|\Z)|/\*(?s:.*?)(?:\*/|\Z)|(?://|#).*|("[^"]*"|\w+)')
-_PASTED = str.maketrans("\xa0\u2009\u202f−–“”", '   --""', "\u200b\ufeff")
 _TRANSLATE = """
 import json, os, sys
 if sys.platform == "linux":
@@ -45,7 +45,7 @@ def read_antimony(path: Path, data: bytes) -> Model:
     """Return the file's main model, with the roles that SBML gives."""
     if find_spec("antimony") is None:
         raise UnsupportedError("reading Antimony needs its library", "Install it with pip install 'odescope[antimony]'")
-    source = decode(data, path).translate(_PASTED)
+    source = "\n".join(map(plain, decode(data, path).replace("\xa0", " ").split("\n")))
     found = _translated(_with_imports(source, path.parent))
     if not found["sbml"]:
         raise _fault(found["error"])

@@ -23,7 +23,7 @@ _OUTPUT = "and add a line for each output, such as y = x"
 FOREIGN = (  # what the file is, a pattern that only such files have, and the remedy; the first that matches is taken
     (
         "a Word, PDF or rich text document",
-        rf"\A(?:%PDF|\{{\\rtf|\xd0\xcf\x11\xe0(?s:.*)W\0o\0r\0d\0D)|{_ZIP}(?:word/document\.xml|opendocument\.text)",
+        rf"\A(?:%PDF-|\{{\\rtf|\xd0\xcf\x11\xe0(?s:.*)W\0o\0r\0d\0D)|{_ZIP}(?:word/document\.xml|opendocument\.text)",
         "Copy the equations into a plain text file",
     ),
     (
@@ -179,7 +179,7 @@ def name_foreign(path: Path, data: bytes) -> UnsupportedError | None:
     text = ends.decode("latin-1")
     with suppress(ModelError):
         text = decode(ends, path)
-    text = re.sub(r"(?m)^[ \t]*(?:#|%(?!PDF)|//).*", "", text) if "\0" not in text else text
+    text = re.sub(r"(?m)^[ \t]*(?:#|%(?!PDF-)|//).*", "", text) if "\0" not in text else text
     for what, pattern, remedy in FOREIGN:
         if re.search(pattern, text, re.MULTILINE):
             return UnsupportedError(f"the file is {what}, which odescope does not read", remedy, path)

@@ -53,7 +53,7 @@ FORMATS = (  # the first that matches is taken
     Format(
         "strikepy.read_strikepy",
         (),
-        r"\A(?=(?s:.*)^(?:import|from) sympy\b)(?s:.*)^f[ \t]*=",
+        r"\A(?=(?s:.*)^(?:import|from)\ssympy\b)(?s:.*)^f[^\S\n]*=",
         largest=limits.TEXT_BYTES,
         shared_suffixes=(".py",),
     ),
@@ -61,7 +61,7 @@ FORMATS = (  # the first that matches is taken
         "antimony.read_antimony",
         (".ant", ".antimony"),
         r"\A// Created by libAntimony"
-        r"|\A(?=(?s:.*)^[ \t]*end\b)(?s:.*)^[ \t]*(?:model|module)[ \t]+\*?\w+[ \t]*(?:\(|//|#|$)",
+        r"|\A(?=(?s:.*)^[ \t]*end\b)(?s:.*)^[ \t]*model[ \t]+\*?\w+[ \t]*(?:\(|//|#|$)",
         largest=limits.TEXT_BYTES,
         suffix_decides=True,
     ),

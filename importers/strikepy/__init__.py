@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ...models import Model, ModelError
 from ...models.reasons import listed
+from ..expressions import plain
 from ..matlab import Extras, Workspace, build_model
 from ..source import decode
 from .statements import PythonScript
@@ -15,7 +16,7 @@ from .values import entries
 
 def read_strikepy(path: Path, data: bytes) -> Model:
     script = PythonScript(path)
-    script.read(decode(data, path))
+    script.read("\n".join(map(plain, decode(data, path).replace("\xa0", " ").split("\n"))))
     if missing := [name for name in "xf" if name not in script.variables]:
         remedy = "Give a StrikePy model, with the lists x, f, h and p; from other Python code, call odescope.build"
         raise ModelError(f"the Python file does not define {' and '.join(missing)}", remedy)

@@ -47,7 +47,7 @@ def test_reactions_rules_functions_and_events_whatever_the_suffix(model):
 
 
 def test_values_are_nominal_and_not_exact_as_in_the_text_format(model):
-    decay = model("x' = −k*x\nx = 1; k = 2")
+    decay = model("x' =\xa0−k*x\nx = 1; k = 2")
     assert (decay.name, decay.parameters, decay.nominal["k"]) == ("m", ("k",), 2)
 
 

@@ -141,9 +141,8 @@ def _solved(path: Path, data: bytes, calls: int) -> Model:
             return _handed_over(path.stem, run, called, calls > 1 or called.in_loop)
         except ModelError as error:
             raise error.at(path, run.line) from None
-    if run.skipped:
-        raise run.skipped[0]
-    raise ModelError("the solver is never called", "Call it from the script, or give the right-hand side's own file")
+    why = "".join(f" (in line {error.line}, {error.cause})" for error in run.skipped[:1])
+    raise ModelError(f"the solver is never reached{why}", "Call it from the script, or give the right-hand side's file")
 
 
 def _handed_over(name: str, run: NamingInterpreter, called: SolverCalled, calls_again: bool) -> Model:

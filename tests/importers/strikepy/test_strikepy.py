@@ -98,6 +98,10 @@ def test_refusals_give_the_line_and_nothing_is_run(model, tmp_path, monkeypatch,
     assert not (tmp_path / "made").exists()
 
 
+def test_pasted_spaces_and_minus_signs(model):
+    assert model(HEAD.replace(" ", "\xa0").replace("-", "−")).rates == {"z": -Symbol("z")}
+
+
 def test_a_folder_search_takes_models_but_no_other_python(tmp_path):
     (tmp_path / "model.py").write_text(HEAD)
     (tmp_path / "plot.py").write_text("import sympy\nprint(1)")
