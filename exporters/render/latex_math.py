@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 
 import sympy
 from sympy import Expr, Rational
@@ -52,12 +53,15 @@ class Symbols:
         return f"${self.get(name)}$" if self.is_symbolic(name) else unhyphenated(self.names.shown(name), "mbox")
 
 
+symbols_of = lru_cache(maxsize=4)(Symbols)
+
+
 class Mathematics(Notation):
     """Typesets the names and expressions of one model: for display, or `inline` with slashes for fractions."""
 
     def __init__(self, names: ReadableNames, inline: bool = False, breakable: bool = True) -> None:
         super().__init__()
-        self.symbols, self._inline = Symbols(names), inline
+        self.symbols, self._inline = symbols_of(names), inline
         self._breakable = breakable  # False for MathJax and MathML, which know few commands inside \text
         self._short = _ON_PAPER if breakable else _ON_SCREEN
 

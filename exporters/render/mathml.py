@@ -58,7 +58,7 @@ def runs(element: Element, level: int = 0) -> Iterator[tuple[str, int, bool]]:
     """Yield a symbol's text, each piece with its level (-1 in an index, 1 in an exponent) and whether it is italic."""
     levels = {"msub": (level, -1), "msup": (level, 1), "msubsup": (level, -1, 1)}.get(element.tag)
     if element.tag == "mover":
-        *others, (text, own, italic) = runs(element[0], level)
+        *others, (text, own, italic) = list(runs(element[0], level)) or [(" ", level, False)]
         yield from (*others, (text + _ACCENTS.get(element[1].text or "", "\u0304"), own, italic))
     elif len(element):
         for child, own in zip(element, levels or [level] * len(element), strict=False):

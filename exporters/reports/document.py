@@ -75,7 +75,7 @@ class Sign(Enum):
     YES = "yes", "●", r"$\bullet$"
     NO = "no", "○", r"$\circ$"
     DASH = "-", "–", "--"
-    RANGE = " to ", "–", "--"
+    RANGE = " to ", "–", r"--\penalty100{}"
 
 
 Span: TypeAlias = str | Name | Formula | Code | Strong | Mark | Citation | Sign

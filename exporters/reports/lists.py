@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, groupby
 
@@ -27,7 +28,21 @@ class Lister:
         self.shortened = False  # some list has left names out
 
     def __call__(self, ids: Iterable[str], last: str = ", ") -> list[Text]:
-        runs = self._runs(list(ids))
+        everywhere, rest = self._merged_copies(list(ids))
+        if not everywhere:
+            return self._listed(rest, last)
+        first = [*self._listed(rest, ", "), "; "] if rest else []
+        return [*first, *self._listed(everywhere, last), f" in all {self.names.experiments} experiments"]
+
+    def _merged_copies(self, ids: Sequence[str]) -> tuple[list[str], list[str]]:
+        """In a long list, take apart the variables of which it has every experiment's copy."""
+        originals = self.names.originals if len(ids) > _PLAIN else {}
+        counts = Counter(originals[name] for name in ids if name in originals)
+        everywhere = dict.fromkeys(name for name, count in counts.items() if count == self.names.experiments)
+        return list(everywhere), [name for name in ids if originals.get(name) not in everywhere]
+
+    def _listed(self, ids: Sequence[str], last: str) -> list[Text]:
+        runs = self._runs(ids)
         kept = runs[: self._fitting(runs)]
         items: list[Text] = [self._run(run) for run in kept]
         if len(kept) == len(runs):
@@ -36,8 +51,7 @@ class Lister:
         return [*joined(items), f" and {sum(map(len, runs[len(kept) :]))} more"]
 
     def fits(self, ids: Sequence[str]) -> bool:
-        runs = self._runs(ids)
-        return self._fitting(runs) == len(runs)
+        return all(self._fitting(runs) == len(runs) for runs in map(self._runs, self._merged_copies(ids)))
 
     def _run(self, run: list[str]) -> Text:
         first, last = (Name(name, names=self.names) for name in (run[0], run[-1]))

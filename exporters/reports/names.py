@@ -23,6 +23,8 @@ class ReadableNames:
     verbatim: frozenset[str] = frozenset()  # states under their display names: p53 has no subscript
     constants: frozenset[str] = frozenset()  # known or not: kon is a rate constant only among these
     descriptions: Mapping[str, str] = field(default_factory=dict)  # the display names that stand in for no id
+    originals: Mapping[str, str] = field(default_factory=dict)  # of the copies that several experiments have
+    experiments: int = 1
 
     @classmethod
     def of(cls, subject: Model | Result) -> ReadableNames:
@@ -36,11 +38,14 @@ class ReadableNames:
         latex = _unique(typeset) | {name: tex for name, given in model.latex_names.items() if (tex := checked(given))}
         verbatim = {name for name in model.rates if readable[name] != name}
         descriptions = {name: label for name, label in labels.items() if readable[name] == name != label}
-        for copy, name, number in copies(subject) if isinstance(subject, Result) else ():
+        copied = list(copies(subject)) if isinstance(subject, Result) else []
+        for copy, name, number in copied:
             readable[copy] = f"{readable[name]}_exp{number}"
             if name in latex:
                 latex[copy] = f"({latex[name]})_{{\\mathrm{{exp{number}}}}}"
-        return cls(readable, latex, frozenset(verbatim), frozenset((*model.parameters, *model.constants)), descriptions)
+        constants, originals = frozenset((*model.parameters, *model.constants)), {c: name for c, name, _ in copied}
+        experiments = max((number for *_, number in copied), default=1)
+        return cls(readable, latex, frozenset(verbatim), constants, descriptions, originals, experiments)
 
     def shown(self, name: str) -> str:
         return self.readable.get(name, name)

@@ -11,10 +11,12 @@ _SIGNS = (
     "varepsilon vartheta varphi varrho varsigma varpi ell infty prime star ast circ dagger cdot times pm to rightarrow "
     "leftarrow partial emptyset langle rangle"
 )
-_KINDS = {  # x is a symbol, F a font and A an accent
+_KINDS = {  # x is a symbol, F a font and A an accent, or what else an index must enclose
     **dict.fromkeys([*GREEK, *_SIGNS.split(), ",", "_"], "x"),
-    **dict.fromkeys(("mathrm", "mathit", "mathbf", "mathsf", "mathtt", "mathcal", "boldsymbol"), "F"),
-    **dict.fromkeys(("hat", "widehat", "bar", "overline", "tilde", "widetilde", "dot", "vec", "check"), "A"),
+    **dict.fromkeys(("mathrm", "mathit", "mathbf", "mathsf", "mathtt", "mathcal"), "F"),
+    **dict.fromkeys(
+        ("hat", "widehat", "bar", "overline", "tilde", "widetilde", "dot", "vec", "check", "boldsymbol"), "A"
+    ),
 }
 _ITEMS = r"(?>[FA]?x(?:_F?x\^F?x|\^F?x(?:_F?x)?|'+(?:_F?x)?|_F?x'*)?)++"
 _LONGEST = 120
@@ -38,6 +40,7 @@ def checked(tex: str) -> str | None:
     tex = "".join(commands.get(character, character) for character in tex)
     tex = re.sub(r"\\(max|min)(?![A-Za-z])", r"\\mathrm{\1}", tex)
     tex = re.sub(r"\{\\(rm|it|bf) +([^{}]*)\}", r"{\\math\1{\2}}", tex).strip()
+    tex = re.sub(r"(?<=[_^a-z]) *(\\[,_])", r"{\1}", tex)  # these are no single tokens to TeX
     if len(tex) > _LONGEST or not re.fullmatch(r"[A-Za-z0-9\\{}_^'()\[\],.:;*+\-/|= ]+", tex):
         return None
     shape = re.sub(r"\\text(?:rm|it)?\{[A-Za-z0-9(),.+\-/ ]+\}", r"\\mathrm{x}", tex)

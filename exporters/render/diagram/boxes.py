@@ -9,7 +9,7 @@ from enum import Enum, auto
 from ....models import Verdict
 from ...reports.document import printable
 from ...reports.network import FlowGraph, Standing
-from ..latex_math import Symbols
+from ..latex_math import symbols_of
 from ..latex_text import escape
 from ..mathml import converted, runs
 from .scene import FONT, INK, PAPER, Contour, Scene, SceneItem, Words, flowed, polygon, rounded
@@ -78,7 +78,7 @@ class Boxes:
     """Makes the boxes of one network, and the key to those that it has made."""
 
     def __init__(self, network: FlowGraph, spelling: Callable[[str], str]) -> None:
-        self.network, self.symbols, self.spelling = network, Symbols(network.names), spelling
+        self.network, self.symbols, self.spelling = network, symbols_of(network.names), spelling
         self.kinds: set[BoxKind] = set()
         self.standings: set[Standing] = set()
 

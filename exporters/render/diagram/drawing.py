@@ -14,13 +14,16 @@ from .scene import Scene, flowed, stacked
 
 PAGE = complex(470, 520)  # points that a picture may take up, without its key
 _LEGIBLE = 0.7  # the scale to which it may have to shrink for that
-_STATES, _PROCESSES = 60, 120  # of a network that is not even tried in detail
+_STATES, _ARROWS = 60, 220  # beyond these, a network is not even tried in detail
+_HOPELESS = 0.45  # if two layouts need a smaller scale, no further one is tried
 _OUTPUTS = 4  # that an abridged diagram still draws
 
 
 def scene_of(network: FlowGraph, spelling: Callable[[str], str] = str) -> Scene:
     """Return the diagram with its key. `spelling` replaces the letters that the format cannot draw."""
     for version, remarks in _versions(network):
+        if _arrows(version) > _ARROWS:
+            continue
         boxes = Boxes(version, spelling)
         if _scale(picture := _best(layouts(version, boxes))) >= _LEGIBLE:
             return _with_key(picture, boxes, remarks, version.elsewhere)
@@ -32,15 +35,19 @@ def scene_of(network: FlowGraph, spelling: Callable[[str], str] = str) -> Scene:
 
 def _versions(network: FlowGraph) -> Iterator[tuple[FlowGraph, list[str]]]:
     """Yield the network whole and then ever more abridged, with what the reader must be told."""
-    if len(network.model.rates) > _STATES or len(network.processes) > _PROCESSES:
+    if len(network.model.rates) > _STATES:
         return
-    if len(network.outputs) <= _PROCESSES:
-        yield network, []
+    yield network, []
     network, remarks = _without_outputs(network)
     yield _labelled(network, network.model.parameters), [*remarks, "Each parameter is shown once."]
     marked = [name for name in network.model.parameters if network.is_marked(name)]
     unmarked = "Parameters that are not shown are identifiable." if network.standings else "Parameters are left out."
     yield _labelled(network, marked), [*remarks, *["Each parameter is shown once."] * bool(marked), unmarked]
+
+
+def _arrows(network: FlowGraph) -> int:
+    processes = (*network.processes, *network.outputs.values())
+    return sum(max(2, len(each.sources) + len(each.targets) + len(each.modifiers)) for each in processes)
 
 
 def _without_outputs(network: FlowGraph) -> tuple[FlowGraph, list[str]]:
@@ -70,6 +77,8 @@ def _best(scenes: Iterable[Scene]) -> Scene:
         if _scale(scene) == 1:
             return scene
         tried.append(scene)
+        if len(tried) > 1 and max(map(_scale, tried)) < _HOPELESS:
+            break
     return max(tried, key=_scale)
 
 

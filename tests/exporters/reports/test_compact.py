@@ -60,6 +60,11 @@ def test_a_partial_result_for_3000_variables_stays_short(made_up, format):
     assert "CSV" in text and text.count("occurs only in an event") == 1
 
 
+def test_a_state_with_one_verdict_in_all_experiments_is_named_once(words):
+    result = odescope.analyze(odescope.parse("x' = -a*x\nz' = x\ny = x"), experiments=13)
+    assert "Unobservable states z in all 13 experiments" in words(result, parts=["compact"])
+
+
 def test_consecutive_names_are_ranges(made_up, words):
     result = made_up([f"k{i}" for i in range(1, 61)])
     variables = [replace(result["k1"], name=v.name) for v in result if v.name not in ("x", "k31")]
