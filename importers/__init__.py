@@ -21,7 +21,7 @@ def read(path: str | os.PathLike[str], select: str | None = None) -> Model:
 def warned(model: Model, path: str | os.PathLike[str] | None = None) -> Model:
     """Issue a model's warnings, and return it."""
     for doubt in model.warnings:
-        warnings.warn(ModelWarning(doubt.message, path and Path(path), doubt.line), stacklevel=4)
+        warnings.warn(ModelWarning(doubt.message, Path(path) if path else None, doubt.line), stacklevel=4)
     return model
 
 

@@ -44,7 +44,7 @@ FOREIGN = (  # what the file is, a pattern that only such files have, and the re
     ("a Jupyter notebook", r'\A\s*\{\s*"cells"\s*:', "Copy the cell with the model into a file of its own"),
     (
         "a NONMEM control stream",
-        rf"{_LINE}\$(?i:PROB\w*[ \t](?s:.{{0,5000}}?)^[ \t]*\$(?:INPUT|DATA)|SUBR\w*|DES)\b",
+        rf"{_LINE}\$(?i:PROB\w*[ \t](?s:.{{0,5000}}?)^[ \t]*\$(?:INPUT|DATA)|SUBR\w*|DES)\b|{_LINE}DADT\(",
         f"{_IN_TEXT} each DADT(1) = ... of $DES (or of the ADVAN) as A1' = ..., with A1 for A(1), {_OUTPUT}",
     ),
     (
@@ -84,7 +84,7 @@ FOREIGN = (  # what the file is, a pattern that only such files have, and the re
     ),
     (
         "a ModelingToolkit model",
-        rf"{_NO_MACRO}(?:@mtkmodel\b|@variables\b|\bODESystem\()",
+        rf"{_NO_MACRO}(?:@mtkmodel\b|@variables\b|\bODESystem\(|\bD\(\w+\) ?~)",
         f"{_IN_TEXT} each D(x) ~ ... as x' = ..., each measured quantity as y = ..., and any inputs as inputs: u",
     ),
     (
@@ -119,7 +119,7 @@ FOREIGN = (  # what the file is, a pattern that only such files have, and the re
     ),
     (
         "a Modelica model",
-        rf"{_LINE}equation[ \t]*\n(?s:.{{0,2000}}?)\bder\(",
+        rf"{_LINE}der\(\w+\)[ \t]*=.*;",
         f"{_IN_TEXT} each der(x) = ... as x' = ..., {_OUTPUT}",
     ),
     (
@@ -151,7 +151,8 @@ FOREIGN = (  # what the file is, a pattern that only such files have, and the re
     ),
     (
         "a Berkeley Madonna model",
-        rf"{_LINE}(?i:METHOD[ \t]+(?:RK[24]|Euler|Auto|Stiff)\b|STOPTIME[ \t]*=)",
+        rf"{_LINE}(?i:METHOD[ \t]+(?:RK[24]|Euler|Auto|Stiff)\b|STOPTIME[ \t]*=)"
+        rf"|\A(?=(?s:.*){_LINE}d/dt ?\()(?s:.*){_LINE}(?i:init )",
         f"Copy the d/dt(...) lines and the formulas that they use into a text file, without the values, {_OUTPUT}",
     ),
     (

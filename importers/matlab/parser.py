@@ -203,7 +203,7 @@ class _StatementParser(_ExpressionParser):
         if self.accept("="):
             results, name = (name,), self.name()
         parameters = self.listed(self.parameter, ")") if self.accept("(") else ()
-        body, nested = self.block(), {}
+        body, nested = self.block(), dict[str, syntax.Function]()
         while nesting and self.accept("function"):
             nested.update([self.nested(lambda: self.function(nesting))])
             body += self.block()

@@ -169,7 +169,7 @@ class PythonScript:
                 return [self.value(part, inner) for inner in self.turns(loops, names)]
             case ast.Subscript(owner, ast.Slice(first, last, None)) if isinstance(listed := value(owner), list):
                 afford(self.algebra, len(listed))
-                return listed[first and whole(value(first)) : last and whole(value(last))]
+                return listed[slice(*(whole(value(end)) if end else None for end in (first, last)))]
             case ast.Subscript(owner, index):
                 listed = listed if isinstance(listed := value(owner), list) else items(listed)
                 return listed[self.position(listed, index, names)]
