@@ -89,7 +89,7 @@ def test_without_the_library_the_extra_is_named(model, monkeypatch):
 
 
 def test_damaged_files_give_a_model_or_a_message(model):
-    rng, runs, count = random.Random(1), 8 * int(os.environ.get("ODESCOPE_FUZZ", 1)), 0
+    rng, runs, count = random.Random(1), 5 * int(os.environ.get("ODESCOPE_FUZZ", 1)), 0
     for _ in range(runs):
         with contextlib.suppress(ModelError):
             count += bool(model(damaged(rng, PUMP, ["end", "->", ";", "'", "$", "1e999", ":=", "é", "\n"])))

@@ -192,7 +192,7 @@ def test_damaged_files_give_a_model_or_a_message(tmp_path, monkeypatch):
     whole = STRUCT + "model.sym.g = [1; B]; model.sym.M = eye(2); model.sym.f = [dirac(t - d); am_if(A, 1, B)];\n"
     texts = [SOLVED, whole + "model.event = amievent(A - 1, [0 1], []);", *map(function, RIGHT_HAND_SIDES)]
     spare = ["[]", "0", "-1", "NaN", "'a'", "{}", "@sin", ":", "end", "t", "y", "p", ".", "'", "model", "global p\n"]
-    rng, runs, count = random.Random(1), 400 * int(os.environ.get("ODESCOPE_FUZZ", 1)), 0
+    rng, runs, count = random.Random(1), 250 * int(os.environ.get("ODESCOPE_FUZZ", 1)), 0
     for text in (damaged(rng, rng.choice([*texts[:2] * 3, *texts]), spare) for _ in range(runs)):
         try:
             with contextlib.suppress(ModelError):

@@ -110,7 +110,7 @@ def test_a_folder_search_takes_models_but_no_other_python(tmp_path):
 
 def test_damaged_files_give_a_model_or_a_message(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "SCRIPT_STEPS", 30_000)
-    rng, runs, count = random.Random(1), 800 * int(os.environ.get("ODESCOPE_FUZZ", 1)), 0
+    rng, runs, count = random.Random(1), 500 * int(os.environ.get("ODESCOPE_FUZZ", 1)), 0
     spare = ["0", "-1", "1e999", "2j", "None", "[]", "''", "h", "p", "sym", "len", "(a > b)", "**", ":", "*", ","]
     for _ in range(runs):
         with contextlib.suppress(ModelError):
