@@ -15,12 +15,13 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from ..meter import Meter
-from .lanes import WIDE, fused, item, load, minus, plus, reduce, spread, times
+from .lanes import WIDE, fused, item, load, minus, plus, prefetch, reduce, spread, times
 
 Array = np.ndarray[Any, Any]
 Field = tuple[float, float]
 
 SUMMANDS = 8
+_AHEAD = 32 * WIDE
 _WORK_PER_CALL = 10**8  # products, between two checks of the budget
 _OFFSET = 1.5 * 2**102
 
@@ -107,6 +108,20 @@ def portions(budget: Meter, count: int, work: int) -> Iterator[tuple[int, int]]:
     for first in range(0, count, step):
         budget.check()
         yield first, min(first + step, count)
+
+
+@inner
+def look_ahead(array: Array, index: int) -> None:
+    """Ask for the vector at this index, which will be needed soon."""
+    prefetch(array, index)
+    prefetch(array, index + WIDE // 2)
+
+
+@inner
+def stream(array: Array, index: int) -> Any:
+    """Load the next vector of an array that is read in order and is too large for the cache."""
+    look_ahead(array, index + _AHEAD)
+    return load(array, index)
 
 
 @inner

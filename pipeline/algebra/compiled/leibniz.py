@@ -16,20 +16,19 @@ import numpy as np
 
 from ..field import invert
 from .crew import begin, claim, end, meet
-from .jit import SUMMANDS, Array, Field, Terms, close_sum, combination, entry, inner, open_sum, to_doubles
+from .jit import SUMMANDS, Array, Field, close_sum, entry, inner, look_ahead, open_sum, stream, to_doubles
 from .lanes import WIDE, add_product, item, load, plus, reduce, spread, store, times
 from .transform import Transform, back, forward
 
 GROUP = SUMMANDS
-MOST_COLUMNS = 8  # of a task, whose spectra are to stay in the cache
+MOST_COLUMNS = 12  # of a flux, whose spectra are to stay in the cache
 _GAP = 2 * WIDE  # between rows of the scratch space
 
 
 class Collectors(NamedTuple):
-    """A task is a flux with some of its columns."""
+    """The columns that collect, by flux. The history has each f_k of these fluxes as its derivatives at 0."""
 
-    shares: Terms  # for each task, over the sources
-    bounds: Array  # of each task's columns
+    bounds: Array  # of each flux's columns
     entries: Array  # the series b of each column
     factorials: Array
     reciprocals: Array  # of the factorials
@@ -46,8 +45,8 @@ def factorials(count: int, prime: int) -> tuple[Array, Array]:
 
 
 def scratch_shape(size: int, columns: int) -> tuple[int, int]:
-    """One thread's rows: one to work in, the T_l, their spectra, and those of each column's derivatives."""
-    return 1 + (2 + columns) * GROUP, size + _GAP
+    """One thread's rows: one to work in, the T_l, their spectra, and for each column its derivatives' and their sum."""
+    return 1 + (2 + columns) * GROUP + columns, size + _GAP
 
 
 @entry
@@ -66,114 +65,128 @@ def collect(
     plan: Transform,
     field: Field,
 ) -> None:
-    """Add to the values of some tasks' columns the steps from `order` on, when r had `length` coefficients."""
+    """Add to the values of some fluxes' columns the steps from `order` on, when r had `length` coefficients."""
     begin(calls, thread)
-    space, done = scratch[thread], 0
-    work, task = space[0], first + claim(tally, thread, np.int64(0), stop - first)
-    while task >= first:
-        low, high = collectors.bounds[task], collectors.bounds[task + 1]
-        for column in range(low, high):
-            _derivative_spectra(collectors, column, length - GROUP, space, column - low, work, plan, field)
-        for step in range(0, len(history), GROUP):
-            _gather(collectors, task, history, step, length - step, space, field)
-            for column in range(low, high):
-                _add_early(values, column, order + step, collectors, space, field)
-            _regroup(collectors, length - step, space, work, plan, field)
-            for column in range(low, high):
-                _sum_products(space, column - low, work, plan, field)
-                at = column * values.shape[1] + order + step + GROUP
-                for n in range(0, length - step - GROUP, WIDE):
-                    added = times(load(work, n), load(collectors.factorials, n), field)
-                    store(values, at + n, reduce(plus(load(values, at + n), added), field))
-        task, done = first + claim(tally, thread, np.int64(0), stop - first), done + 1
+    done, task = 0, claim(tally, thread, np.int64(0), stop - first)
+    while task >= 0:
+        _collect_flux(values, order, length, history, collectors, first + task, scratch[thread], plan, field)
+        done, task = done + 1, claim(tally, thread, np.int64(0), stop - first)
     meet(tally, done, stop - first)
     end(tally, calls, thread)
 
 
 @inner
-def _derivative_spectra(
-    collectors: Collectors,
-    column: int,
+def _collect_flux(
+    values: Array,
+    order: int,
     length: int,
+    history: Array,
+    collectors: Collectors,
+    flux: int,
     space: Array,
-    slot: int,
-    work: Array,
     plan: Transform,
     field: Field,
 ) -> None:
-    width, at = space.shape[1], column * collectors.entries.shape[1]
-    for n in range(0, length + GROUP, WIDE):
-        value = times(load(collectors.entries, at + n), load(collectors.factorials, n), field)
-        store(space, width + n, times(value, plan.scale, field))
-    for order in range(GROUP):
-        for n in range(0, length, WIDE):
-            store(work, n, times(load(space, width + n + order), load(collectors.reciprocals, n), field))
-        _transform(work, length, space, (1 + (2 + slot) * GROUP) * width + order * WIDE, plan, field)
+    low, work, width = collectors.bounds[flux], space[0], space.shape[1]
+    count = collectors.bounds[flux + 1] - low
+    for k in range(count):
+        _list_derivatives(collectors, low + k, length, space, plan, field)
+        for derivative in range(GROUP):
+            to = (1 + 2 * GROUP) * width + (k * GROUP + derivative) * WIDE
+            _transform(collectors, space, width + derivative, length - GROUP, work, to, count, plan, field)
+    for step in range(0, history.shape[1], GROUP):
+        left, at = length - step - GROUP, (flux * history.shape[1] + step) * history.shape[2] + WIDE
+        _regroup(history, at, length - step, space, field)
+        for k in range(GROUP):
+            to = (1 + GROUP) * width + (GROUP - 1 - k) * WIDE
+            _transform(collectors, space, (1 + k) * width + WIDE, left, work, to, np.int64(1), plan, field)
+        sums = _sum_products(space, count, plan.size, field)
+        for k in range(count):
+            target = (low + k) * values.shape[1] + order + step
+            _add_early(values, target, history, at, collectors, low + k, field)
+            back(space, sums + k * width, np.int64(WIDE), work, plan, field)
+            for n in range(0, left, WIDE):
+                added = times(load(work, n), load(collectors.factorials, n), field)
+                store(values, target + GROUP + n, reduce(plus(load(values, target + GROUP + n), added), field))
 
 
 @inner
-def _transform(work: Array, length: int, space: Array, to: int, plan: Transform, field: Field) -> None:
-    """Transform the series in `work` into one of a group of spectra, whose slices take turns."""
-    for n in range(-(-length // WIDE) * WIDE, plan.size // 2, WIDE):
-        store(work, n, spread(0.0))
-    forward(work, np.int64(0), work, space, to, np.int64(GROUP * WIDE), plan, field)
-
-
-@inner
-def _gather(
-    collectors: Collectors, task: int, history: Array, step: int, length: int, space: Array, field: Field
+def _list_derivatives(
+    collectors: Collectors, column: int, length: int, space: Array, plan: Transform, field: Field
 ) -> None:
-    """Put each f_k of a group into a row of its own, after a gap."""
-    stride = history.shape[2]
-    for k in range(GROUP):
-        at, to = (step + k) * history.shape[1] * stride, (1 + k) * space.shape[1] + WIDE
-        for n in range(0, length - k, WIDE):
-            store(space, to + n, combination(collectors.shares, task, history, at + n, stride, field))
+    """Put the derivatives of b at 0 into the second row, with the scale of the way back."""
+    for n in range(0, length, WIDE):
+        value = load(collectors.entries, column * collectors.entries.shape[1] + n)
+        store(space, space.shape[1] + n, times(times(value, load(collectors.factorials, n), field), plan.scale, field))
 
 
 @inner
-def _add_early(values: Array, column: int, order: int, collectors: Collectors, space: Array, field: Field) -> None:
+def _transform(
+    collectors: Collectors,
+    space: Array,
+    at: int,
+    length: int,
+    work: Array,
+    to: int,
+    groups: int,
+    plan: Transform,
+    field: Field,
+) -> None:
+    """Transform a series given by its derivatives at 0, into one of some groups of spectra whose slices take turns."""
+    for n in range(0, plan.size // 2, WIDE):
+        store(
+            work, n, times(load(space, at + n), load(collectors.reciprocals, n), field) if n < length else spread(0.0)
+        )
+    forward(work, np.int64(0), work, space, to, groups * GROUP * WIDE, plan, field)
+
+
+@inner
+def _add_early(
+    values: Array, to: int, history: Array, at: int, collectors: Collectors, column: int, field: Field
+) -> None:
     """Add what a group's steps give to the values within the group."""
+    entry_at = column * collectors.entries.shape[1]
     for k in range(GROUP - 1):
         for n in range(GROUP - 1 - k):
             total = 0.0
             for j in range(n + 1):
-                total += times(
-                    item(space, (1 + k) * space.shape[1] + WIDE + j), collectors.entries[column, n - j], field
-                )
-            added = times(total, collectors.factorials[n], field)
-            values[column, order + k + 1 + n] = reduce(values[column, order + k + 1 + n] + added, field)
+                share = times(item(history, at + k * history.shape[2] + j), item(collectors.reciprocals, j), field)
+                total += times(share, item(collectors.entries, entry_at + n - j), field)
+            added = times(reduce(total, field), item(collectors.factorials, n), field)
+            store(values, to + k + 1 + n, reduce(item(values, to + k + 1 + n) + added, field))
 
 
 @inner
-def _regroup(collectors: Collectors, length: int, space: Array, work: Array, plan: Transform, field: Field) -> None:
-    """Turn the f_k into the spectra of the T_l. As lists of derivatives, they are related by Pascal's triangle."""
+def _regroup(history: Array, at: int, length: int, space: Array, field: Field) -> None:
+    """Turn a group's f_k into the T_l. As lists of derivatives at 0, they are related by Pascal's triangle.
+
+    Row k is taken k places early, and becomes T_l for l = GROUP - 1 - k. What comes before a row's start is not used.
+    """
     width = space.shape[1]
-    for k in range(GROUP):
-        at = (1 + k) * width + WIDE
-        for n in range(0, length - k, WIDE):
-            store(space, at + n, times(load(space, at + n), load(collectors.factorials, n), field))
-    for n in range(0, length, WIDE):  # row k is read k places early, and becomes T_l for l = GROUP - 1 - k
-        for stop in range(GROUP, 1, -1):
+    for n in range(0, length, WIDE):
+        total = spread(0.0)
+        for k in range(GROUP):
+            look_ahead(history, at + k * history.shape[2] + n + 8 * WIDE)
+            total = reduce(plus(total, load(history, at + k * history.shape[2] + n - k)), field)
+            store(space, (1 + k) * width + WIDE + n - k, total)
+        for stop in range(GROUP - 1, 1, -1):
             total = load(space, width + WIDE + n)
             for k in range(1, stop):
-                at = (1 + k) * width + WIDE + n - k
-                total = reduce(plus(total, load(space, at)), field)
-                store(space, at, total)
-    for k in range(GROUP):
-        for n in range(0, length - GROUP, WIDE):
-            store(work, n, times(load(space, (1 + k) * width + WIDE + n), load(collectors.reciprocals, n), field))
-        _transform(work, length - GROUP, space, (1 + GROUP) * width + (GROUP - 1 - k) * WIDE, plan, field)
+                place = (1 + k) * width + WIDE + n - k
+                total = plus(total, load(space, place))
+                store(space, place, reduce(total, field))
 
 
 @inner
-def _sum_products(space: Array, slot: int, work: Array, plan: Transform, field: Field) -> None:
-    """Leave in `work` the series that the group adds to a column."""
-    left, right = (1 + GROUP) * space.shape[1], (1 + (2 + slot) * GROUP) * space.shape[1]
-    for n in range(0, plan.size, WIDE):
-        total = open_sum(spread(0.0))
-        for k in range(GROUP):
-            at = n * GROUP + k * WIDE
-            total = add_product(load(space, left + at), load(space, right + at), total)
-        store(work, n, close_sum(total, field))
-    back(work, np.int64(0), np.int64(WIDE), work, plan, field)
+def _sum_products(space: Array, count: int, size: int, field: Field) -> int:
+    """Store the spectrum of what the group adds to each column, and return where the first is."""
+    width = space.shape[1]
+    left, right, sums = (1 + GROUP) * width, (1 + 2 * GROUP) * width, (1 + (2 + count) * GROUP) * width
+    for n in range(0, size, WIDE):
+        for column in range(count):
+            total = open_sum(spread(0.0))
+            for k in range(GROUP):
+                total = add_product(load(space, left + n * GROUP + k * WIDE), stream(space, right), total)
+                right += WIDE
+            store(space, sums + column * width + n, close_sum(total, field))
+    return sums

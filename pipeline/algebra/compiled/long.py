@@ -16,7 +16,7 @@ from .jit import Array, field_of, portions, to_residues, to_terms, whole, zeros
 from .lanes import WIDE
 from .leibniz import GROUP, MOST_COLUMNS, Collectors, collect, factorials, scratch_shape
 from .network import FluxNetwork
-from .step import Circuit, scaled, take_steps, to_spectra
+from .step import Circuit, Record, scaled, take_steps, to_spectra
 from .taylor import solve
 from .transform import size_for, transform_of
 
@@ -59,8 +59,8 @@ class DenseRows:
         series = solve(problem, [entry for part in parts for entry in part], length)
         self._entries, waiting, starting = np.split(series, [len(parts[0]), len(parts[0]) + len(parts[1])])
         bounds = np.array([0, *accumulate(len(columns) for _, columns in network.tasks)], np.int64)
-        shares = to_terms([shares for shares, _ in network.tasks], prime)
-        self._collectors = Collectors(shares, bounds, waiting, *factorials(series.shape[1], prime))
+        self._recorded = to_terms([shares for shares, _ in network.tasks], prime)
+        self._collectors = Collectors(bounds, waiting, *factorials(series.shape[1], prime))
         self._circuit: Circuit | None = None
         self._ramp = np.arange(series.shape[1], dtype=float)
         self._history = np.zeros(0)
@@ -96,24 +96,22 @@ class DenseRows:
         steps = min(_LONGEST_BATCH, self._order // 2 + 1, self._length - 1)
         if not self._network.tasks:
             return steps
-        fitting = _HISTORY_BYTES // (8 * self._network.sources * self._length)
+        fitting = _HISTORY_BYTES // (8 * len(self._network.tasks) * self._length)
         return max(1, min(steps, fitting, self._length // 4) // GROUP) * GROUP
 
     def _run(self, row: Array, steps: int) -> Array:
         """Return r(0) after each of the next steps."""
         network, length = self._network, self._length
-        heads, history, done = np.empty((steps, len(row))), self._history_for(steps if network.tasks else 0), 0
+        heads, history, done = np.empty((steps, len(row))), self._history_for(steps), 0
+        record = Record(heads, history, self._recorded, self._collectors.factorials)
         while done < steps:
             circuit = self._circuit_for(size_for(length - done - 1))
             count = sum(size_for(length - n - 1) == circuit.plan.size for n in range(done, steps))
             threads = crew.THREADS if len(row) * circuit.plan.size >= _THREADED_POINTS else 1
             work = circuit.plan.size * (10 * network.stepped + len(self._gradients.sources))
             for first, stop in portions(self._budget, count, work // threads):
-                part = slice(done + first, done + stop)
-                arguments = row[: network.stepped], length - done - first, heads[part], history[part], circuit
-                crew.share(
-                    take_steps, threads, 2 * (stop - first) + 1, *arguments, self._ramp, self._scratch, self._field
-                )
+                arguments = row[: network.stepped], length, done + first, done + stop, record, circuit, self._ramp
+                crew.share(take_steps, threads, 2 * (stop - first) + 1, *arguments, self._scratch, self._field)
             done += count
         if network.tasks:
             self._collect(row[network.stepped :], history)
@@ -121,9 +119,9 @@ class DenseRows:
         return heads
 
     def _history_for(self, steps: int) -> Array:
-        shape = steps, self._network.sources, whole(self._length) + 8
+        shape = len(self._network.tasks), steps, WIDE + whole(self._length) + 8
         if len(self._history) < np.prod(shape):
-            most = 8 * _LONGEST_BATCH * shape[1] * shape[2]
+            most = 8 * _LONGEST_BATCH * shape[0] * shape[2]
             self._history = zeros(self._budget, max(np.prod(shape), min(most, _HISTORY_BYTES) // 8))
         return self._history[: np.prod(shape)].reshape(shape)
 
@@ -146,7 +144,7 @@ class DenseRows:
     def _collect(self, values: Array, history: Array) -> None:
         plan = transform_of(size_for(self._length - GROUP), self._prime)
         scratch = zeros(self._budget, crew.THREADS, *scratch_shape(plan.size, MOST_COLUMNS))
-        work = 20 * len(history) * plan.size // crew.THREADS
+        work = 20 * history.shape[1] * plan.size // crew.THREADS
         for first, stop in portions(self._budget, len(self._network.tasks), work):
             arguments = values, self._order, self._length, history, self._collectors, first, stop
             crew.share(collect, crew.THREADS, 1, *arguments, scratch, plan, self._field)

@@ -7,7 +7,20 @@ from typing import NamedTuple
 import numpy as np
 
 from .crew import begin, claim, end, meet
-from .jit import SUMMANDS, Array, Field, Terms, close_sum, combination, entry, inner, open_sum, product
+from .jit import (
+    SUMMANDS,
+    Array,
+    Field,
+    Terms,
+    close_sum,
+    combination,
+    entry,
+    inner,
+    look_ahead,
+    open_sum,
+    product,
+    stream,
+)
 from .lanes import WIDE, add_product, item, load, plus, reduce, spread, store, times
 from .transform import Transform, back, forward
 
@@ -36,6 +49,15 @@ def to_spectra(
         forward(work, np.int64(0), work, spectra, k * WIDE, spectra.shape[1] * WIDE, plan, field)
 
 
+class Record(NamedTuple):
+    """What a call leaves for others."""
+
+    heads: Array  # [step, column]: r(0) after each step
+    history: Array  # [flux, step, WIDE + order]: the derivatives at 0 of some fluxes' shares of r, before each step
+    shares: Terms  # of these fluxes
+    factorials: Array
+
+
 @entry
 def take_steps(
     tally: Array,
@@ -43,33 +65,37 @@ def take_steps(
     thread: int,
     row: Array,
     length: int,
-    heads: Array,
-    history: Array,
+    first: int,
+    stop: int,
+    record: Record,
     circuit: Circuit,
     ramp: Array,
     scratch: Array,
     field: Field,
 ) -> None:
-    """Take a step for each row of `heads`, and note r(0) there. `history` gets the sources before each step.
+    """Take some steps of a batch that began with so many coefficients. `ramp` is 0, 1, 2, ...
 
-    There are 2 len(heads) + 1 stages, in turn over the columns and over the slices. `ramp` is 0, 1, 2, ...
+    There are two stages for each step and one more, in turn over the columns and over the slices and recorded fluxes.
     """
     begin(calls, thread)
-    work, total = scratch[thread], 0
-    for stage in range(2 * len(heads) + 1):
-        step, done = stage // 2, 0
-        count = len(circuit.points) if stage % 2 else -(-len(row) // _COLUMNS_PER_TASK)
+    work, total, slices = scratch[thread], 0, len(circuit.points)
+    for stage in range(2 * (stop - first) + 1):
+        step, done = first + stage // 2, 0
+        count = slices + len(record.history) if stage % 2 else -(-len(row) // _COLUMNS_PER_TASK)
         task = claim(tally, thread, stage, count)
         while task >= 0:
-            if stage % 2:
+            if stage % 2 and task < slices:
                 _multiply(circuit, task, work, field)
+            elif stage % 2:
+                _note(row, length - step, record, task - slices, step, field)
             else:
                 for column in range(task * _COLUMNS_PER_TASK, min((task + 1) * _COLUMNS_PER_TASK, len(row))):
-                    if step:
+                    at = column * row.shape[1]
+                    if step > first:
                         _renew(row, column, length - step, circuit, ramp, work, field)
-                        heads[step - 1, column] = row[column, 0]
-                    if step < len(heads) and column < circuit.sources:
-                        _send(row, column, length - step, circuit, history, step, work, field)
+                        store(record.heads, (step - 1) * record.heads.shape[1] + column, item(row, at))
+                    if step < stop and column < circuit.sources:
+                        forward(row, at, work, circuit.points, column * WIDE, len(row) * WIDE, circuit.plan, field)
             task, done = claim(tally, thread, stage, count), done + 1
         total += count
         meet(tally, done, total)
@@ -77,13 +103,12 @@ def take_steps(
 
 
 @inner
-def _send(
-    row: Array, column: int, length: int, circuit: Circuit, history: Array, step: int, work: Array, field: Field
-) -> None:
-    at = column * row.shape[1]
-    forward(row, at, work, circuit.points, column * WIDE, len(row) * WIDE, circuit.plan, field)
-    for n in range(0, length if len(history) else 0, WIDE):
-        store(history, (step * circuit.sources + column) * history.shape[2] + n, load(row, at + n))
+def _note(row: Array, length: int, record: Record, flux: int, step: int, field: Field) -> None:
+    history = record.history
+    to = (flux * history.shape[1] + step) * history.shape[2] + WIDE
+    for n in range(0, length, WIDE):
+        share = combination(record.shares, flux, row, n, row.shape[1], field)
+        store(history, to + n, times(share, load(record.factorials, n), field))
 
 
 @inner
@@ -104,6 +129,9 @@ def _multiply(circuit: Circuit, part: int, fluxes: Array, field: Field) -> None:
         store(fluxes, flux * WIDE, combination(circuit.shares, flux, points, at, np.int64(WIDE), field))
     for column in range(points.shape[1]):
         value, k, stop = spread(0.0), item(bounds, column), item(bounds, column + 1)
+        if k + 1 == stop and not item(weights, k):  # as for most parameters
+            value = times(load(fluxes, item(sources, k) * WIDE), stream(circuit.spectra, next_entry), field)
+            k, next_entry = stop, next_entry + WIDE
         while k < stop:
             total, last = open_sum(value), min(k + SUMMANDS, stop)
             while k < last:
@@ -111,11 +139,12 @@ def _multiply(circuit: Circuit, part: int, fluxes: Array, field: Field) -> None:
                 if weight:
                     total = add_product(flux_value, weight, total)
                 else:
-                    total = add_product(flux_value, load(circuit.spectra, next_entry), total)
+                    total = add_product(flux_value, stream(circuit.spectra, next_entry), total)
                     next_entry += WIDE
                 k += 1
             value = close_sum(total, field)
         store(points, at + column * WIDE, value)
+        look_ahead(points, at + (points.shape[1] + column) * WIDE)
 
 
 @entry

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..field import invert, root_of_unity
-from .jit import Array, Field, inner, to_doubles
-from .lanes import WIDE, item, load_four, minus, plus, prefetch, reduce, store, times, transpose
+from .jit import Array, Field, inner, look_ahead, to_doubles
+from .lanes import WIDE, item, load_four, minus, plus, reduce, store, times, transpose
 
 
 class Transform(NamedTuple):
@@ -128,6 +128,7 @@ def forward(
             load_four(plan.last_roots, 12 * n + 4),
             load_four(plan.last_roots, 12 * n + 8),
         )
+        look_ahead(out, to + (n + 12) * stride)
         a, b, c, d = _split(transpose(*_four(work, n * WIDE, four)), root, left, right, field)
         _put(out, to + n * stride, four, (reduce(a, field), reduce(b, field), reduce(c, field), reduce(d, field)))
 
@@ -154,8 +155,7 @@ def back(spectrum: Array, at: int, stride: int, work: Array, plan: Transform, fi
     """Leave in `work` the size times the lower coefficients, reduced. The spectrum is below p, and may be `work`."""
     blocks, roots, step, four = plan.size // 4, plan.inverses, np.int64(4), np.int64(4)
     for n in range(plan.size // WIDE):
-        prefetch(spectrum, at + (n + 12) * stride)
-        prefetch(spectrum, at + (n + 12) * stride + 8)
+        look_ahead(spectrum, at + (n + 12) * stride)
         root, left, right = (
             load_four(plan.last_inverses, 12 * n),
             load_four(plan.last_inverses, 12 * n + 4),
