@@ -9,7 +9,7 @@ from flint import nmod_poly
 from .calculus import Gradient
 from .field import Vector, residue
 from .jacobian import Jacobian
-from .meter import Meter
+from .meter import UNLIMITED, Meter
 from .series import Problem
 from .tape import EXP, INVERSE, LOG, PRODUCT, SUM, VARIABLE
 
@@ -35,7 +35,7 @@ def rows(problem: Problem, matrix: Jacobian, first: Mapping[int, Gradient], leng
 
 
 class SparseRows:
-    def __init__(self, matrix: dict[int, Row], first: dict[int, Row], length: int, budget: Meter) -> None:
+    def __init__(self, matrix: dict[int, Row], first: dict[int, Row], length: int, budget: Meter = UNLIMITED) -> None:
         self._matrix, self._rows, self._length, self._budget = matrix, first, length, budget
 
     def current(self) -> dict[int, Vector]:
