@@ -70,7 +70,7 @@ def _block(block: Block, typeset: Typesetter, floats: Iterator[int]) -> Iterator
         case Bullets(items, title) if items:
             lead = [f"{_paragraph(title, typeset)}\\nopagebreak\\vspace{{-\\partopsep}}"] if title else []
             lines = [f"\\item {typeset(item)}" for item in items]
-            yield [*lead, r"\begin{itemize}\raggedright\setlength{\itemsep}{0pt}", *lines, r"\end{itemize}"]
+            yield [*lead, r"\begin{itemize}\raggedright\setlength{\itemsep}{0pt}", *lines, r"\end{itemize}\smallskip"]
         case Equations(equations, title) if equations:
             sides = [(typeset.formula(left), typeset.formula(right)) for left, right in equations]
             yield [f"\\noindent {typeset(title)}", *_equations(sides)]

@@ -78,15 +78,10 @@ class Mathematics(Notation):
         return base + ("'" * order if order < 3 else f"^{{({order})}}")
 
     def _literal(self, name: str) -> str:
-        if self._breakable:
-            return unhyphenated(name, "text")
-        return (
-            "\\text{"
-            + "".join(c if c.isalnum() or c in " .,-+*()[]/':" else "_" if c == "_" else "?" for c in name).replace(
-                "_", r"}\_\text{"
-            )
-            + "}"
-        )
+        if self._breakable:  # in the font of the other words, where that has the letters
+            return unhyphenated(name, "mathrm" if re.fullmatch(r"\w+", name, re.ASCII) else "text")
+        safe = "".join(c if c.isalnum() or c in " .,-+*()[]/':_" else "?" for c in name)
+        return r"\_".join(f"\\text{{{piece}}}" for piece in safe.split("_"))
 
     def _fenced(self, tex: str, opening: str = "(", closing: str = ")") -> str:
         if r"\frac" in tex:  # no line can break between \left and \right

@@ -16,6 +16,7 @@ from .verdicts import table_notes
 from .wording import NOUNS, Judged, measured, output_names, outputs_of, remark
 
 _SEPARATE = 14  # variables that get a row each; of more, those with the same marks share one
+_ROOM = 1000  # characters in all lists of names
 _HEADS = 26  # characters in the titles of all columns; if they need more, the columns are numbered
 _MEANINGS: dict[Sign | str, str] = {
     "G": "globally identifiable or observable",
@@ -32,8 +33,9 @@ Cell = tuple[Sign | str, str | None]  # a mark, and what it rests on
 def matrix(model: ModelName, results: Labelled) -> Table:
     analyses, footnotes = list(results.values()), Footnotes()
     names = ReadableNames.of(max(analyses, key=lambda result: len(result.variables)))
-    listed = Lister(names, 160)
-    parts = [*_variables(analyses, listed), _functions(analyses)]
+    alike = list(_variables(analyses))
+    listed = Lister(names, max(_ROOM // 8, _ROOM // max(3, sum(len(ids) > 4 for part in alike for ids, _ in part))))
+    parts = [*([(listed(ids), cells) for ids, cells in part] for part in alike), _functions(analyses)]
     lines = [line for part in parts for line in part]
     rows = [[title, *((mark, footnotes.mark(why)) for mark, why in cells)] for title, cells in lines]
     sections = frozenset(sum(map(len, parts[:i])) for i in range(1, len(parts))) - {0}
@@ -42,11 +44,11 @@ def matrix(model: ModelName, results: Labelled) -> Table:
     legend = [("; ", mark, f": {meaning}") for mark, meaning in _MEANINGS.items() if mark in marks]
     notes = [*key, ([part for item in legend for part in item][1:], "."), *footnotes.notes()]
     notes += [*_combinations(analyses, titles), *table_notes(analyses), *[CSV_POINTER] * listed.shortened]
-    alike = all(outputs_of(other.equations) == outputs_of(analyses[0].equations) for other in analyses)
+    same = all(outputs_of(other.equations) == outputs_of(analyses[0].equations) for other in analyses)
     scope = "Structural" if any(result.solutions for result in analyses) else "Local structural"
     caption = (
         f"{scope} identifiability and observability of {model.title}",
-        (", with ", measured(analyses[0]), ".") if alike else ", by what is measured.",
+        (", with ", measured(analyses[0]), ".") if same else ", by what is measured.",
     )
     columns = [Column("Variable"), *(Column(title, centred=True) for title in titles)]
     return named(Table(columns, rows, caption, notes, f"{model.name}-compact", sections), names)
@@ -60,7 +62,7 @@ def _cell(result: Result, judged: Judged | None) -> Cell:
     return marks.get(judged.verdict) or extents.get(judged.uniqueness, Sign.YES), remark(result, judged)
 
 
-def _variables(results: Sequence[Result], listed: Lister) -> Iterator[list[tuple[Text, tuple[Cell, ...]]]]:
+def _variables(results: Sequence[Result]) -> Iterator[list[tuple[list[str], tuple[Cell, ...]]]]:
     """Yield the rows of each role."""
     found = [{variable.name: variable for variable in result} for result in results]
     roles = {name: variable.role for own in found for name, variable in own.items()}
@@ -71,7 +73,7 @@ def _variables(results: Sequence[Result], listed: Lister) -> Iterator[list[tuple
         alike: dict[tuple[str, tuple[Cell, ...]], list[str]] = {}
         for name, cells in marks.items():
             alike.setdefault((name * separate, cells), []).append(name)
-        yield [(listed(names), cells) for (_, cells), names in alike.items()]
+        yield [(names, cells) for (_, cells), names in alike.items()]
 
 
 def _functions(results: Sequence[Result]) -> list[tuple[Text, tuple[Cell, ...]]]:

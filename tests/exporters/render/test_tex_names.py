@@ -26,7 +26,7 @@ def test_commands_and_broken_mathematics_are_not(name):
 
 def test_whatever_is_let_through_can_be_typeset(made_up, pdflatex):
     generator = random.Random(1)
-    tried = ("".join(generator.choices(PIECES, k=generator.randint(1, 7))) for _ in range(600))
+    tried = ("".join(generator.choices(PIECES, k=generator.randint(1, 7))) for _ in range(700))
     names = {f"p{i}": tex for i, tex in enumerate(sorted(set(filter(checked, tried))))}
     assert len(names) > 100
     result = made_up(list(names), {"latex_names": names})
