@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 from ...models import Model, ModelError, limits
 from ...models.reasons import listed
 from ..expressions import parse_expression
 from ..source import decode
-from .julia import julia_models
-from .maple import maple_models
 from .reader import read_statements
-from .statements import split
+from .statements import keyword_of, split
 
 
 def read_text_file(path: Path, data: bytes) -> dict[str, Model]:
@@ -23,11 +22,24 @@ def parse_models(text: str, name: str) -> dict[str, Model]:
     lines = text.encode(errors="replace").decode().splitlines()  # half a surrogate pair is no character
     if len(lines) > limits.TEXT_LINES:
         raise ModelError(f"there are more than {limits.TEXT_LINES} lines", "Check that it is a model")
-    models = julia_models(lines, name) or maple_models(lines, name)
+    models = _in_a_script(lines, name)
     if len(models) > 1:
         return models
     [model] = models.values() or [read_statements(split(enumerate(lines, 1)), name)]
     return {model.name: model}
+
+
+def _in_a_script(lines: list[str], name: str) -> dict[str, Model]:
+    if any("@ODEmodel" in line or "@DDSmodel" in line for line in lines):
+        from .julia import julia_models
+
+        if models := julia_models(lines, name):
+            return models
+    if any(re.match(r'[^#"]*[\[{]', line) and not keyword_of(line) for line in lines):
+        from .maple import maple_models
+
+        return maple_models(lines, name)
+    return {}
 
 
 def parse_model(text: str, name: str = "model", path: Path | str | None = None) -> Model:

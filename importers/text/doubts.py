@@ -123,11 +123,10 @@ def _numbers(guesses: Guesses) -> Iterator[Doubt]:
 def _spare_lines(guesses: Guesses) -> Iterator[Doubt]:
     """Definitions that nothing uses: each became an output, or has no effect."""
     model = guesses.model
-    used = set(names_in(*(formula for _, formula in model.expressions())))
     dynamic = names_behind([*model.rates.values(), *model.starts.values()], model.definitions)
     conventional = dict.fromkeys(name for name in model.outputs if re.fullmatch(r"y_?[\d₀-₉]*", name))
     first = list(conventional)[:8]
-    for name in dict.fromkeys([*model.outputs, *(name for name in model.definitions if name not in used)]):
+    for name in dict.fromkeys([*model.outputs, *guesses.unused]):
         taken = f"{name} is taken as {'an output' if name in model.outputs else 'a definition that nothing uses'}"
         if remedy := _meant_otherwise(guesses, name):
             yield doubt_at(guesses.line(name), f"{taken}{remedy}")
@@ -157,6 +156,8 @@ def _meant_otherwise(guesses: Guesses, name: str) -> str | None:
         return f"; for a state, write {state}' = ..."
     if (state := stem(_NEXT)) in guesses.parameters:
         return f", and {state} as a parameter; difference equations are not supported"
+    if stem(_START) == "R" and formula != 0:  # the basic reproduction number
+        return None
     if (state := stem(_START)) in model.rates and state not in model.starts and not guesses.varies(formula):
         return f", and it is constant; for an initial value, write {state}(0) = {to_text(formula)}"
     return None

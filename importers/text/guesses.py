@@ -57,6 +57,11 @@ class Guesses:
         first += [name for event in model.events for name in event.assignments]
         return dependents(first, {name: names_in(formula) for name, formula in model.definitions.items()})
 
+    @cached_property
+    def unused(self) -> list[str]:
+        used = set(names_in(*(formula for _, formula in self.model.expressions())))
+        return [name for name in self.model.definitions if name not in used]
+
     def varies(self, formula: Expr) -> bool:
         for node in walk([formula], self._seen):
             if node == TIME or (node.is_Symbol and node.name in self.varying) or not self._moving.isdisjoint(node.args):

@@ -15,7 +15,7 @@ from .julia_calls import AnalysisCall, with_requests
 from .refusals import discrete_time
 from .scripts import Script, ScriptModel, Words, blanked, check_size, list_of, partners, parts, replaced, texts
 
-_SKIPPED = re.compile(r'''#=|#.*|(?s:""".*?(?:"""|\Z))|'\\?"'|"(?:[^"\\]|\\[\s\S])*+"|(?<![\w.])\d[\d_.]*''')
+_SKIPPED = re.compile(r'''#=|#.*|(?s:""".*?(?:"""|\Z))|'\\?"'|"(?:[^"\\]|\\[\s\S])*+"?|(?<![\w.])\d[\d_.]*''')
 _ANALYSES = {"assess_identifiability", "assess_local_identifiability", "assess_global_identifiability"}
 _ANALYSES |= {"find_identifiable_functions"}
 _CHANGES = ("set_parameter_values", "add_outputs")
@@ -28,8 +28,6 @@ class _Macro:
 
 
 def julia_models(lines: Sequence[str], name: str) -> dict[str, Model]:
-    if not any("@ODEmodel" in line or "@DDSmodel" in line for line in lines):
-        return {}
     script = Script(lines, _without_comments)
     found = _Walk(script).models()
     for word in (word for word in script.words if word.text == "DDSmodel" and not found):
@@ -41,7 +39,8 @@ def _without_comments(text: str) -> str:
     """Blank comments and the strings of several lines, and write 1_000 as 1000."""
     pieces, position, ends = [], 0, _block_ends(text)
     while match := _SKIPPED.search(text, position):
-        end, kept = match.end(), match[0][0] == '"' and "\n" not in match[0] and not match[0].startswith('"""')
+        end, is_string = match.end(), match[0][0] == '"' and not match[0].startswith('"""')
+        kept = is_string and ("\n" not in match[0] or not match[0].endswith('"'))  # a quoted name, or a stray quote
         if match[0] == "#=":  # one that is never closed is a ruler such as #=====
             end = ends.get(match.start()) or (text.find("\n", end) + 1 or len(text))
         piece = text[match.start() : end]

@@ -22,7 +22,6 @@ from .scripts import (
     replaced,
     texts,
 )
-from .statements import keyword_of
 
 _CHAIN = 10  # assignments that are followed through one another
 _MAPLE = Dialect()
@@ -31,8 +30,6 @@ _RATE = re.compile(r"(?:diff\(\w+\(\w+\),\w+\)|D\(\w+\)\(t\)|\w+(?:\(t\))?(?:'|/
 
 
 def maple_models(lines: Sequence[str], name: str) -> dict[str, Model]:
-    if not any(re.match(r'[^#"]*[\[{]', line) and not keyword_of(line) for line in lines):
-        return {}
     script = Script(lines, lambda text: _SKIPPED.sub(lambda x: x[0] if x[0][0] == '"' else blanked(x[0]), text))
     found = _Session(script).models()
     return script.models(found, name, _MAPLE) if found else {}

@@ -23,7 +23,8 @@ _SET_APART = re.compile(r"(?<=\d)(?=[^\W\d_])|(?<=[α-ωµ])(?=[^\W\d_])")
 def glued_products(guesses: Guesses) -> Iterator[Doubt]:
     model = guesses.model
     symbols = {*model.names}
-    split = {name: _factors(name, guesses.varying, symbols) for name in guesses.parameters if len(name) <= _LONGEST}
+    signals = {name for name in (*model.rates, *model.inputs, *model.unknown_inputs) if name[0] != "_"}
+    split = {name: _factors(name, signals, symbols) for name in guesses.parameters if len(name) <= _LONGEST}
     products = {name: factors for name, factors in split.items() if factors and _lacks(guesses, name, factors)}
     is_static = not any(map(guesses.varies, model.rates.values()))
     if not any(is_static or _is_evident(guesses, name, factors, symbols) for name, factors in products.items()):
@@ -82,7 +83,7 @@ def _is_evident(guesses: Guesses, name: str, factors: list[str], symbols: set[st
         if summand.owner in guesses.model.outputs and summand.is_outermost and not guesses.varies(summand.whole):
             return True
         is_constant = summand.is_outermost and guesses.varying.isdisjoint(summand.above)
-        stands_apart = _SET_APART.search(name) or factors[0] in symbols
+        stands_apart = _SET_APART.search(name) or (factors[0] in symbols and summand.owner in guesses.model.rates)
         if is_constant and summand.owner not in states and stands_apart:
             return True  # a constant term that is called after a state
     return False

@@ -153,7 +153,7 @@ class _Reader:
             model=model,
             names=self._names,
             statements=self._statements,
-            outputs=() if self._lists_outputs else model.outputs.keys() & plain,
+            outputs=() if self._lists_outputs else dict.fromkeys(name for name in plain if name in model.outputs),
             laws=self._laws,
             unused_functions=self._formulas.unused_functions,
             is_explicit=self._lists_outputs and not self._names.guessing,

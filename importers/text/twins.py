@@ -29,7 +29,7 @@ def misspellings(guesses: Guesses) -> Iterator[Doubt]:
             yield guesses.doubt(
                 name, f"{name} and {twin} are taken as different symbols; if they are one, spell it alike"
             )
-    varying = [name for name in model.names if name in guesses.varying]
+    varying = [*model.rates, *model.inputs, *model.unknown_inputs, *guesses.unused, *guesses.outputs]
     for name, twin in _twins(guesses, varying, lambda name: _shape(name).translate(_SIMILAR_SHAPE).casefold()):
         if _shape(name) != _shape(twin) and not is_coefficient(guesses, name, twin):
             how = "only in case" if name.casefold() == twin.casefold() else "little"
@@ -41,12 +41,12 @@ def is_coefficient(guesses: Guesses, name: str, twin: str = "") -> bool:
     """Whether a name is used as rate constants are, such as r in `R' = g*I - r*R` or p in `P' = p*R`."""
 
     def fits(summand: Summand) -> bool:
-        if twin in summand.above:
+        if twin in summand.above or (summand.owner == twin and twin not in guesses.model.rates):
             return True
         if len(name) > 1 or (summand.is_outermost and not guesses.varies(summand.whole)):
             return False
         if name not in summand.multipliers or not summand.is_outermost:
-            return guesses.varies(summand.whole) or twin not in guesses.model.rates or summand.owner != twin
+            return guesses.varies(summand.whole) or summand.owner != twin
         if summand.is_negative and (summand.owner == twin or guesses.varying.isdisjoint(summand.above)):
             return False
         return summand.multipliers - guesses.varying == {name}
