@@ -137,7 +137,7 @@ class _Grid:
         return [*([" & ".join(cells) + r" \\", "".join(rules)] if rules else []), self.row(self.titles)]
 
     def pages(self, lines: int) -> list[list[int]]:
-        """Divide the rows evenly among as few floats as hold them."""
+        """Divide the rows evenly among as few floats as hold them, at a section if one is near."""
         heights = [h + (0.5 if i in self.table.sections else 0.2 * self.airy) for i, h in enumerate(self.heights)]
         if sum(heights) <= lines + 6:
             return [list(range(len(heights)))]
@@ -145,7 +145,9 @@ class _Grid:
         pages: list[list[int]] = [[]]
         used = 0.0
         for number, height in enumerate(heights):
-            if pages[-1] and (used >= even or used + height > lines + 4):
+            near = {number + 1, number + 2} & self.table.sections
+            full = used >= even - 2 if number in self.table.sections else used >= even and not near
+            if pages[-1] and (full or used + height > lines + 4):
                 pages.append([])
                 used = 0.0
             pages[-1].append(number)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from sympy import Expr, Symbol
 
@@ -11,7 +12,7 @@ from ...models.run import Run
 from .document import Block, Bullets, Equations, Formula, Heading, Lie, Name, Paragraph, Strong, Text, named, sentence
 from .experiments import events_text, experiment_text, output_text
 from .lists import Lister
-from .names import IDS, ReadableNames, title
+from .names import IDS, ReadableNames, source, title
 from .solutions import function_text
 from .wording import plain_notes, warnings
 
@@ -20,15 +21,22 @@ _WHOLE = 10**9  # characters in a list that leaves nothing out
 
 
 def equation_sections(runs: Sequence[Run]) -> Iterator[Block]:
+    """Give each model once. Of one that differs from an earlier one only in what is measured, give that."""
+    seen = set()
     for model in dict.fromkeys(run.result.equations for run in runs if run.result):
-        yield from model_blocks(model)
+        if (dynamics := replace(model, outputs={}, outputs_assumed=False)) in seen:
+            names = ReadableNames.of(model)
+            yield from named(_outputs(f"Outputs of {title(model)} in another analysis", model.outputs, names), names)
+        else:
+            yield from model_blocks(model)
+        seen.add(dynamics)
 
 
 def model_blocks(model: Model, lie: Lie = ()) -> list[Block]:
     names = ReadableNames.of(model)
     blocks: list[Block] = [Heading(f"Model {title(model)}"), *warning_blocks(model)]
     if model.source:
-        blocks.append(Paragraph(f"Source: {sentence(model.source)}"))
+        blocks.append(Paragraph(f"Source: {sentence(source(model))}"))
     blocks += [Paragraph(roles)] if (roles := _roles(model, Lister(names, _WHOLE))) else []
     return named([*blocks, *equation_blocks(model, lie, names), *note_blocks(model)], names)
 

@@ -40,7 +40,7 @@ def events_text(events: Sequence[Event]) -> Iterator[Text]:
         alike = list(members)
         event, schedules = alike[0], [schedule for each in alike if (schedule := schedule_of(each.trigger))]
         when = _when(schedules) if schedules else ("when ", Formula(event.trigger))
-        after = None if event.delay is None else (", after a delay of ", Formula(event.delay))
+        after = None if event.delay in (None, 0) else (", after a delay of ", Formula(event.delay))
         rules = [(" (", joined(rules), ")")] if (rules := list(_rules(event))) else []
         yield f"{event.name}: " * bool(event.name and len(alike) == 1), when, after, ", ", _effect(event), rules
 
@@ -71,9 +71,9 @@ def _rules(event: Event) -> Iterator[Text]:
         yield "priority ", Formula(event.priority)
     if event.initial_value:
         yield "not at the start"
-    if not event.persistent:
+    if not event.persistent and (event.delay not in (None, 0) or event.priority is not None):
         yield "called off if the condition ends first"
-    if event.delay is not None and not event.values_from_trigger_time:
+    if event.delay not in (None, 0) and not event.values_from_trigger_time:
         yield "with the values after the delay"
 
 

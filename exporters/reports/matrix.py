@@ -35,7 +35,8 @@ def matrix(model: ModelName, results: Labelled) -> Table:
     names = ReadableNames.of(max(analyses, key=lambda result: len(result.variables)))
     alike = list(_variables(analyses))
     listed = Lister(names, max(_ROOM // 8, _ROOM // max(3, sum(len(ids) > 4 for part in alike for ids, _ in part))))
-    parts = [*([(listed(ids), cells) for ids, cells in part] for part in alike), _functions(analyses)]
+    parts: list[list[tuple[Text, tuple[Cell, ...]]]] = [[(listed(ids), cells) for ids, cells in each] for each in alike]
+    parts.append(_functions(analyses))
     lines = [line for part in parts for line in part]
     rows = [[title, *((mark, footnotes.mark(why)) for mark, why in cells)] for title, cells in lines]
     sections = frozenset(sum(map(len, parts[:i])) for i in range(1, len(parts))) - {0}

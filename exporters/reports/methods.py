@@ -23,7 +23,7 @@ from .document import (
     sentence,
     spans,
 )
-from .names import ReadableNames
+from .names import ReadableNames, source
 from .runs import model_name, of_each_model
 from .solutions import which_one
 from .wording import algorithm_name, findings, headline, measured
@@ -31,8 +31,7 @@ from .wording import algorithm_name, findings, headline, measured
 _INLINE = 4  # assumptions of only some runs that the paragraph states one by one
 _CREDITS = 30
 _ARTICLES = {Algorithm.FISPO: references.FISPO, Algorithm.ORC_DF: references.ORC_DF}
-_NUMERICAL = "the analysis was continued numerically, in high precision, through the experiment's rests and events."
-_FOLLOWED = {True: f" From there, {_NUMERICAL}", False: f" Where needed, {_NUMERICAL}"}  # by whether it holds for all
+_FOLLOWED = " Where its first phase left a verdict open, an experiment was followed numerically, in high precision."
 _KNOWN_INPUTS = {Algorithm.FISPO: "generic smooth functions of time", Algorithm.ORC_DF: "piecewise constant"}
 
 
@@ -55,13 +54,12 @@ def _credits(runs: Sequence[Run]) -> Iterator[Block]:
     """Say where the models are from. Those of one source share a sentence."""
     models: dict[str, dict[str, None]] = {}
     for run in runs:
-        if run.result and (source := run.result.equations.source):
-            source = source.removeprefix(f"{run.result.equations.title}; ")
-            models.setdefault(source, {})[model_name(run).title] = None
+        if run.result and (origin := source(run.result.equations)):
+            models.setdefault(origin, {})[model_name(run).title] = None
     alone = len(of_each_model(runs)) == 1
     credits = [
-        ("The model" if alone else joined(own, " and "), " is" if len(own) == 1 else " are", " from ", sentence(source))
-        for source, own in models.items()
+        ("The model" if alone else joined(own, " and "), " is" if len(own) == 1 else " are", " from ", sentence(origin))
+        for origin, own in models.items()
     ]
     if 0 < len(credits) <= _CREDITS:
         yield Paragraph([part for credit in credits for part in (" ", credit)][1:])
@@ -84,7 +82,7 @@ def _procedure(runs: Sequence[Run]) -> Text:
     versions = joined(dict.fromkeys([result.version for result in results] or [Result.version]), " and ")
     modular = results and all(result.error_bound is not None for result in results)
     asked = sum(result.solutions is not None for result in results)
-    numerical = sum(bool(result.timeline) and result.error_bound is None for result in results)
+    numerical = any(result.timeline and result.error_bound is None for result in results)
     return (
         "The local structural identifiability and observability of ",
         f"the model {model_name(runs[0]).title}" if len(models) == 1 else counted(len(models), "model"),
@@ -93,7 +91,7 @@ def _procedure(runs: Sequence[Run]) -> Text:
         (" as formulated in ", references.COMPARISON.cited(in_sentence=True)),
         (", with ranks computed over a finite field ", references.MODULAR.cited()) if modular else None,
         ".",
-        _FOLLOWED[numerical == len(results)] if numerical else None,
+        _FOLLOWED if numerical else None,
         (" Global identifiability, in the sense of ", references.GLOBAL.cited(in_sentence=True)) if asked else None,
         f", was then assessed{f' in {asked} of the analyses' * (asked < len(results))}." if asked else None,
     )

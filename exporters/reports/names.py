@@ -91,6 +91,11 @@ def copies(result: Result) -> Iterator[tuple[str, str, int]]:
                 yield copy, name, number
 
 
+def source(model: Model) -> str:
+    """Return the publication or database entry, without the title that it may begin with."""
+    return model.source.removeprefix(f"{model.title}; ")
+
+
 def title(model: Model) -> str:
     """A title that is written as an id, such as Vilar2002_Oscillator, gets its spaces back."""
     return (model.title if " " in model.title else model.title.replace("_", " ").strip()) or model.name

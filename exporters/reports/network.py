@@ -15,6 +15,7 @@ from ...models.run import Run
 from ...models.solutions import Uniqueness
 from .document import Column, Diagram, Name, Table, Text, joined, named, without_empty_columns
 from .names import ReadableNames, copies, title
+from .plain import plain
 from .runs import by_model
 from .terms import Product, TermExpansion
 from .wording import measured, outputs_of, tied_groups, verdict_words
@@ -96,7 +97,8 @@ def diagram(subject: Model | Result, name: str | None = None) -> Diagram:
     network = network_of(subject)
     caption: list[Text] = [f"The model {name or title(network.model)}"]
     if isinstance(subject, Result):
-        caption += [" with ", measured(subject), ", marked by structural identifiability and observability"]
+        outputs = None if name and plain(measured(subject)) in name else (" with ", measured(subject))
+        caption += [outputs, ", marked by structural identifiability and observability"]
     caption.append(". Solid arrows are flows and dashed ones influences, with unknown parameters that govern them.")
     return Diagram(network, caption, f"{network.model.name}-graph")
 

@@ -40,6 +40,8 @@ def _table(model: ModelName, results: Labelled) -> Table:
         else "and variables shown to be identifiable or observable so far.",
     )
     notes = [f"{label}: partial result, as {result.stopped}." for label, result in results.items() if result.stopped]
+    if any(result.timeline for result in results.values()):
+        notes.append("The steps are those of the first phase. If later phases showed more, the last step holds it all.")
     if len({len(own) for own in steps}) > 1:
         notes.append("A dash marks an order that the analysis did not reach.")
     return Table(columns, rows, caption, notes, f"{model.name}-steps")
@@ -66,7 +68,8 @@ def _cells(own: dict[int, Step], orders: list[int], in_milliseconds: bool) -> li
         return [Sign.DASH] * 4
     counts = ([step.rows for step in steps], [step.rank for step in steps], [step.observable for step in steps])
     seconds = sum(step.seconds for step in steps)
-    return [*map(_range, counts), f"{1000 * seconds:.2f}" if in_milliseconds else duration(seconds)]
+    milliseconds = f"{1000 * seconds:.{2 if seconds < 0.1 else 0}f}"
+    return [*map(_range, counts), milliseconds if in_milliseconds else duration(seconds)]
 
 
 def _range(numbers: list[int]) -> Text:

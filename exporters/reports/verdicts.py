@@ -14,7 +14,7 @@ from .lists import Lister
 from .names import ReadableNames
 from .runs import by_model, in_chunks
 from .tex_names import label_as_tex
-from .wording import NOUNS, cautions, marked_verdict, measured, remark, verdict_words
+from .wording import NOUNS, cautions, marked_verdict, measured, outputs_of, remark, verdict_words
 
 _REMARKS = 4  # kept apart among variables of one verdict; more are not told apart
 _VARIOUS = "for reasons that differ between variables, and are given with the results in CSV or JSON"
@@ -62,7 +62,7 @@ def verdict_tables(runs: Sequence[Run], narrow: bool = False) -> Iterator[Block]
         for chunk in in_chunks(results):
             (label, result), alone = next(iter(chunk.items())), len(chunk) == 1
             table = verdict_table({"": result} if alone else chunk, narrow)
-            alike = all(measured(other) == measured(result) for other in chunk.values())
+            alike = all(outputs_of(other.equations) == outputs_of(result.equations) for other in chunk.values())
             caption = (
                 f"Structural identifiability and observability of {model.title}",
                 (" with ", measured(result)) if alike else None,

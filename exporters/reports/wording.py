@@ -114,7 +114,7 @@ def _problems(result: Result) -> Iterator[str]:
     totals = Counter(variable.role for variable in result)
     counts = Counter((variable.role, variable.verdict, variable.uniqueness) for variable in result)
     for role, noun in NOUNS.items():
-        found = [(count, verdict_word(role, *worse)) for worse in _WORSE if (count := counts[role, *worse])]
+        found = [(count, verdict_word(role, a, b)) for a, b in _WORSE if (count := counts[role, a, b])]
         shares = [
             f"{count if i else _share(count, totals[role], noun)} {words}" for i, (count, words) in enumerate(found)
         ]
@@ -178,9 +178,9 @@ def plain_notes(model: Model) -> list[str]:
 
 
 def followed(result: Result) -> list[str]:
-    """Return the experiment as it was followed in one sentence, or none."""
-    lines = "; ".join(line.removesuffix(".") for line in result.timeline)
-    return [sentence(f"The experiment, as followed: {lines}")] if lines else []
+    """Return the experiment as it was followed in one passage, or none."""
+    lead = "The experiment was taken to run as follows."
+    return [" ".join((lead, *map(sentence, result.timeline)))] if result.timeline else []
 
 
 def assumptions(result: Result) -> list[str]:

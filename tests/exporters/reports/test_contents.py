@@ -106,6 +106,26 @@ def test_a_display_name_in_tex_is_typeset(made_up, words):
     assert "k_exp_hetero parameter" in words(result)
 
 
+@pytest.mark.parametrize("part", ["compact", "verdicts"])
+def test_a_caption_says_what_is_measured(bolie, words, part):
+    assert "with q1/Vp measured" in words(bolie, parts=[part])
+
+
+def test_equations_that_differ_only_in_their_outputs_are_given_once(bolie, words):
+    text = words([bolie, odescope.analyze("bolie", measure=["q2"])], parts=["equations"])
+    assert text.count("Dynamics:") == 1
+    assert "in another analysis: q2." in text
+
+
+def test_doses_and_windows_are_told_in_words():
+    model = odescope.parse(
+        "x' = -k*x\ny = x\ndose: D into x at 0, 12\ndose: 2 into x every 24 from 6\nobserve: y from 2 to 5"
+    )
+    text = formatted(model, "markdown").replace("`", "")
+    for phrase in ("at times 0 and 12, add D to x", "every 24 from time 6, add 2 to x", "from time 2 until time 5"):
+        assert phrase in text
+
+
 def test_two_variables_never_share_a_display_name(made_up, words):
     text = words(made_up(["a1", "b", "c", "a2"], {"labels": {"a1": "k", "a2": "k", "b": "c"}}), parts=["compact"])
     assert "k (a1), k (a2)" in text and "c (b)" in text
