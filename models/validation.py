@@ -34,7 +34,8 @@ def ordered_definitions(definitions: Mapping[str, Expr]) -> dict[str, Expr]:
             elif used in path:
                 cycle = [*list(path)[list(path).index(used) :], used]
                 shown = " -> ".join(cycle if len(cycle) < 9 else [*cycle[:4], "...", *cycle[-2:]])
-                raise ModelError(f"'{used}' is defined through itself ({shown})", "Break the circle").about(used)
+                remedy = "Break the circle, since algebraic and difference equations are not supported"
+                raise ModelError(f"'{used}' is defined through itself ({shown})", remedy).about(used)
             else:
                 path[used] = iter(uses[used])
     return ordered

@@ -200,7 +200,8 @@ class Parser:
     def _not_a_function(self, name: str) -> ModelError:
         tokens = self._tokens
         if name == "delay" or (name in self._varying and (tokens.peek(1), tokens.peek(2)) == (self._time, "-")):
-            return UnsupportedError(f"{shown(name)} has a delay", "Replace the delay by a chain of states")
+            remedy = "Replace the delay by a chain of states; a formula in time alone can be a function, f(s) = ..."
+            return UnsupportedError(f"{shown(name)} has a delay", remedy)
         if name in self._varying and (tokens.peek(1), tokens.peek(2)) == ("0", ")"):
             return ModelError(f"{name}(0) can only stand in a start", f"Use a parameter, and set {name}(0) to it")
         if tokens.is_equation_number():

@@ -35,7 +35,7 @@ _RAISED = (
 )
 _SUPERSCRIPT = re.compile(
     f"(?:[⁺⁻⁰¹²³⁴-⁹]|(?<=\\))|(?<![{SUPERSCRIPT_LETTERS}])(?=[{SUPERSCRIPT_LETTERS}]+[⁺⁻][{_RAISED}]))"
-    f"(?:[⁺⁻]?[{_RAISED}])*(?<=[{_RAISED}])"
+    f"(?:[⁺⁻]?[{_RAISED}]|(?<=[⁰¹²³⁴-⁹])[.·](?=[⁰¹²³⁴-⁹]))*(?<=[{_RAISED}])"
 )
 _STYLED = re.compile("[\ufb00-\ufb06\uff01-\uff5e\u210e\U0001d400-\U0001d7ff]+")  # ligatures, wide and italic letters
 
@@ -59,10 +59,14 @@ def plain(line: str) -> str:
 
 
 def _untypeset(text: str) -> str:
-    text = _SUPERSCRIPT.sub(lambda match: match[0] and f"^({unicodedata.normalize('NFKC', match[0])})", text)
+    text = _SUPERSCRIPT.sub(_exponent, text)
     text = re.sub(r"^(\s*)˙ ?(\w+)", r"\1\2'", text)  # Newton's dot comes before its letter in some PDF files
     text = _STYLED.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text)
     return unicodedata.normalize("NFC", text).translate(_TYPOGRAPHY)
+
+
+def _exponent(raised: re.Match[str]) -> str:
+    return raised[0] and f"^({unicodedata.normalize('NFKC', raised[0]).replace('·', '.')})"
 
 
 def is_name(token: str) -> bool:
@@ -137,7 +141,7 @@ class Tokens:
         remedy = f"Write {written.replace(separator, '')}"
         if separator == "," and written.count(",") == 1 and "." not in written:
             remedy += f" if it separates thousands, or {float(written.replace(',', '.')):g} if it is a decimal comma"
-        return self.error(f"the number {written} has a {'comma' if separator == ',' else 'gap'} in it", remedy)
+        return self.error(f"the number {written} has a {'comma' if separator == ',' else 'separator'} in it", remedy)
 
     def unexpected(self, wanted: str) -> ModelError:
         """Return the error for the next token, naming the usual causes."""
@@ -145,6 +149,8 @@ class Tokens:
         before, token = self.peek(-1), self.peek()
         if token == END:
             return self.error(f"{wanted} is missing at the end", "Complete the line")
+        if token == "'" and before.isdigit() and re.fullmatch(r"\d{3}(\.\d*)?", self.peek(1)):
+            return self._grouped_digits("'")
         if self.is_equation_number():
             return self.equation_number()
         if _ends_value(before) and (is_name(token) or is_number(token) or token == "(") and wanted != "'='":
@@ -167,7 +173,8 @@ def _joining_remedy(before: str, token: str, after: str) -> str:
         return "Write a number without separators and with a decimal point, and a comma between separate items"
     if is_number(before) and _UNIT.fullmatch(token):
         return f"If {token} is a unit, remove it or put it after a #; for a product, write {before}*{token}"
-    return f"Write {before}*{token} for a product, or put a comma between separate items"
+    product = "Put * between them" if before == ")" or token == "(" else f"Write {before}*{token}"
+    return f"{product} for a product, or put a comma between separate items"
 
 
 def _ends_value(token: str) -> bool:

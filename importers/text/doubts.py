@@ -13,6 +13,7 @@ from ...models.dependencies import names_behind
 from ...models.expressions import names_in, walk
 from ...models.notation import to_text
 from ...models.reasons import Doubt, listed
+from ..expressions import is_number
 from .guesses import Guesses, doubt_at
 from .products import glued_products
 from .twins import is_coefficient, look_alikes, misspellings
@@ -39,7 +40,7 @@ def doubts(guesses: Guesses) -> list[Doubt]:
             _pi,
             _numbers,
             _spare_lines,
-            _lowered,
+            _flattened,
             _descriptions,
         ]
     found = dict.fromkeys(doubt for check in checks for doubt in islice(check(guesses), _MOST))
@@ -90,16 +91,20 @@ def _missing_states(guesses: Guesses) -> Iterator[Doubt]:
             yield guesses.doubt(name, f"{name} is taken as an unknown parameter; for a power, write {state}^{exponent}")
 
 
-def _lowered(guesses: Guesses) -> Iterator[Doubt]:
-    """A PDF file gives k₋₁ as k-1, and 10⁻³ as 10-3."""
+def _flattened(guesses: Guesses) -> Iterator[Doubt]:
+    """A PDF file gives k₋₁ as k-1, 10⁻³ as 10-3, and a square root as x^1/2."""
     for statement in guesses.statements:
-        items = statement.items
-        for index in (index for index, item in enumerate(items[1:-1], 1) if item == "-" and items[index + 1].isdigit()):
-            before, digits, line = items[index - 1], items[index + 1], statement.lines[index]
-            if before in guesses.parameters and before + digits in guesses.names.kinds:
+        items = ["", "", *statement.items]
+        for index in (index for index, item in enumerate(items) if item.isdigit()):
+            (before, sign, digits), line = items[index - 2 : index + 1], statement.lines[index - 2]
+            if sign == "-" and before in guesses.parameters and before + digits in guesses.names.kinds:
                 yield doubt_at(line, f"{before}-{digits} is taken as a difference; for a name, write {before}_{digits}")
-            elif before == "10" and items[index - 2] == "*" and items[index - 3][0].isdigit():
+            elif sign == "-" and items[index - 3 : index - 1] == ["*", "10"] and is_number(items[index - 4]):
                 yield doubt_at(line, f"10-{digits} is taken as a difference; for a power, write 10^-{digits}")
+            elif items[index - 3 : index] == ["^", "1", "/"]:
+                yield doubt_at(line, f"^1/{digits} is taken as a division by {digits}; for a root, write ^(1/{digits})")
+            elif sign == "," and before.isdigit() and digits[0] == "0" and len(digits) == 3:
+                yield doubt_at(line, f"{before},{digits} is taken as two numbers; for one, write {before}{digits}")
 
 
 def _pi(guesses: Guesses) -> Iterator[Doubt]:
@@ -134,7 +139,9 @@ def _spare_lines(guesses: Guesses) -> Iterator[Doubt]:
             continue
         elif not guesses.varies(formula := model.outputs[name]):
             behind = set(names_in(formula))
-            if not (behind and behind <= dynamic and name in conventional):
+            if name in conventional and not (behind and behind <= dynamic):
+                yield guesses.doubt(name, f"The output {name} holds no state; check the spelling of its names")
+            elif name not in conventional:
                 remedy = f"list what is measured after 'outputs:', and to ask about {name}, add 'functions: {name}'"
                 yield guesses.doubt(name, f"{taken}, so as measured, though it holds no state; {remedy}")
         elif conventional and not _MEASURED.match(name):
@@ -150,6 +157,8 @@ def _meant_otherwise(guesses: Guesses, name: str) -> str | None:
     formula = model.outputs.get(name, model.definitions.get(name))
     if formula == Symbol(name):
         return None
+    if name[0] in "ẍÿ" or name[1:2] == "\u0308":
+        return "; for a second derivative, add a state: x' = v, v' = ..."
     if (state := stem(_RATE)) in guesses.parameters:
         return f", and {state} as a parameter; for a state, write {state}' = ..."
     if name in guesses.outputs and state not in guesses.names.kinds and _PLAIN_RATE.fullmatch(name):
@@ -169,7 +178,8 @@ def _rate_laws(guesses: Guesses) -> Iterator[Doubt]:
         if consumed and not guesses.varies(law):
             action = sympy.Mul(law, *(Symbol(name) ** count for name, count in reaction.reactants.items()))
             cause = f"The reaction's rate is the constant {to_text(law)}, whatever is left of {listed(consumed)}"
-            yield doubt_at(reaction.line, f"{cause}; for mass action, write {to_text(action)}")
+            written = "kf*A - kr*B for A <-> B" if reaction.reversible else to_text(action)
+            yield doubt_at(reaction.line, f"{cause}; for mass action, write {written}")
 
 
 def _unused_functions(guesses: Guesses) -> Iterator[Doubt]:

@@ -85,6 +85,7 @@ def _left_side(tokens: Tokens, time: str) -> tuple[Defines, str]:
         of_time(tokens, time)
         return Defines.RATE, name
     if written[0] == "d" and len(written) > 1 and _by_time(tokens, time):
+        of_time(tokens, time)
         return Defines.RATE, name[1:]
     letters = unicodedata.normalize("NFD", written)
     if letters[1:2] == "\u0307" and written[0] != '"':  # Newton's dot

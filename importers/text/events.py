@@ -27,6 +27,7 @@ _OPTIONS = {
     "not persistent": {"persistent": False},
     "values at execution": {"values_from_trigger_time": False},
 }
+_WORDS = {"when", "at", "every", "from", "to", "until", "for", "times", "after", "over", "priority", "then", "and"}
 _DOSE = "Write dose: D into x at 0, 12 or dose: D into x every 12 until 48"
 
 
@@ -72,7 +73,7 @@ class _Clauses:
                 remedy = f"Separate assignments with commas; after a semicolon, write {' or '.join(_OPTIONS)}"
                 raise tokens.error("the event has an option that is not known", remedy)
             event = replace(event, **_OPTIONS[option])  # type: ignore[arg-type]
-        tokens.expect(END)
+        self._end("Write event: when x > 1 after 2 priority 3 then x = 0, in this order")
         return _numbered(event, triggers)
 
     def dose(self, name: str, found: Interventions) -> None:
@@ -85,9 +86,10 @@ class _Clauses:
         state = tokens.name()
         self._formulas.names.check_state(state, tokens.line)
         schedule = self._schedule("at or every")
-        lag = self._time() if tokens.accept("after") else S.Zero
         length = self._positive("length") if tokens.accept("over") else None
-        tokens.expect(END)
+        lag = self._time() if tokens.accept("after") else S.Zero
+        length = self._positive("length") if length is None and tokens.accept("over") else length
+        self._end("Write dose: D into x at 0, 12 after lag over 1, or every 12 from 0 until 48 in place of at 0, 12")
         schedule = replace(schedule, times=tuple(time + lag for time in schedule.times))
         if length is None:  # values at execution, so that two doses at one instant add up
             jump = {state: Symbol(state) + amount}
@@ -95,6 +97,11 @@ class _Clauses:
             found.events += _numbered(event, schedule.triggers())
         else:
             found.infusions[state] = found.infusions.get(state, S.Zero) + amount / length * schedule.running(length)
+
+    def _end(self, remedy: str) -> None:
+        if self._tokens.peek() in _WORDS:
+            raise self._tokens.error(f"{shown(self._tokens.peek())} is out of place", remedy)
+        self._tokens.expect(END)
 
     def _clause(self, word: str) -> Expr | None:
         return self._formulas.next(self._tokens) if self._tokens.accept(word) else None
@@ -105,6 +112,8 @@ class _Clauses:
             target = tokens.name()
             if names.kinds.get(target) in (None, NameKind.FUNCTION):
                 raise tokens.error(f"{shown(target)} is not in the model", suggest(target, names.kinds, "Declare it"))
+            if tokens.peek() in ("+", "-") and tokens.peek(1) == "=":
+                raise tokens.error(f"'{tokens.peek()}=' is not known", f"Write {target} = {target} {tokens.peek()} ...")
             tokens.expect("=")
             assignments[target] = self._formulas.next(tokens)
             tokens.refuse_decimal_comma()

@@ -17,7 +17,7 @@ from .scripts import Script, ScriptModel, Words, blanked, check_size, list_of, p
 
 _SKIPPED = re.compile(r'''#=|#.*|(?s:""".*?(?:"""|\Z))|'\\?"'|"(?:[^"\\]|\\[\s\S])*+"?|(?<![\w.])\d[\d_.]*''')
 _ANALYSES = {"assess_identifiability", "assess_local_identifiability", "assess_global_identifiability"}
-_ANALYSES |= {"find_identifiable_functions"}
+_ANALYSES |= {"find_identifiable_functions", "identifiability_ode"}
 _CHANGES = ("set_parameter_values", "add_outputs")
 
 
@@ -122,6 +122,8 @@ class _Walk:
             raise ModelError("the equations go on after the bracket that ends the model", remedy, line=line)
         inside = self._span(opening + 1, closing)
         inside = inside[1:-1] if texts(inside[:1] + inside[-1:]) == ["begin", "end"] else inside
+        if (last := parts(inside)[-1:]) and list_of(last[0]):  # early releases took the inputs as a list
+            inside = inside[: max(index for index, word in enumerate(inside) if word is last[0][0])]
         self._macros.append(_Macro(ScriptModel(self._target(index - 1), inside)))
         self._variables[self._macros[-1].equations.name] = self._macros[-1]
         self._script.lines_read.update((line, self._words[closing].line))

@@ -110,6 +110,9 @@ class _Session:
         key = tuple(texts(subject := arguments[-1] if function == "subs" else arguments[0]))
         if function == "IdentifiabilityODE":
             self._analysed.add(key)
+            for option in (each[0].text for each in arguments[2:] if each[0].text.startswith("known")):
+                doubt = doubt_at(line, f"{option} was not used; pass --start for each known initial condition")
+                self._systems.get(key, ScriptModel("", [])).notes.append(doubt)
         elif function == "GenerateReplica" and key in self._systems:
             cause = "GenerateReplica was not applied, so there is one experiment; for several, pass --experiments"
             self._systems[key].notes.append(doubt_at(line, cause))

@@ -75,6 +75,8 @@ def _is_evident(guesses: Guesses, name: str, factors: list[str], symbols: set[st
     states = [factor for factor in factors if factor in guesses.varying]
     if len(states) > 1 and (factors == states or _is_greek(name[0]) or factors[0] in symbols):
         return True
+    if _SET_APART.search(name) and (factors[0] in symbols or re.fullmatch(r"\w\d+x\d+", name)):
+        return True
     for summand in guesses.summands(name):
         if any(other in guesses.varying and other in guesses.model.definitions for other in summand.above):
             continue

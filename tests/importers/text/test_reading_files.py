@@ -104,4 +104,4 @@ def test_examples_are_the_papers_models(reference_cases):
     for name in example_names():
         ours, theirs = odescope.example(name), odescope.parse(cases[name], name)
         assert list(ours.outputs.values()) == list(theirs.outputs.values())
-        assert replace(ours, outputs={}, source="") == replace(theirs, outputs={})
+        assert replace(ours, outputs={}, source="", title="") == replace(theirs, outputs={})

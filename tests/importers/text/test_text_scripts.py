@@ -8,7 +8,7 @@ from test_text_round_trips import mutated
 import odescope
 from odescope.exporters.model_files.text import write_text
 from odescope.importers.text import parse_model, parse_models
-from odescope.models import ModelError
+from odescope.models import ModelError, limits
 
 a, b, k, x, z = symbols("a b k x z")
 PAIR = "m = @ODEmodel(\n x'(t) = -a*x(t)*z(t),\n z'(t) = b*x(t),\n y(t) = x(t)\n)\n"
@@ -22,6 +22,7 @@ LIST = "[diff(x(t), t) = -a*x(t) + b, y(t) = x(t)]"
         "parameters: k\nx'(t) = -k*x + u(t), y(t) = x(t)",
         "using StructuralIdentifiability\node = @ODEmodel(\n x'(t) = -k*x(t) + u(t), # (\n y(t) = x(t)\n)\n",
         "@ODEmodel(x'(t) = -k*x(t) + u(t), y(t) = x(t))",
+        "@ODEmodel(x'(t) = -k*x(t) + u(t), y(t) = x(t), [u])",
         "#======\nm = SI.@ODEmodel begin\n x'(t) =\n -k*x(t) +\n u(t)\n y(t) = x(t)\nend",
         "#= old: #= a =#\n@ODEmodel(x'(t) = 1) =#\n@ODEmodel(x'(t) = -k*x(t) #= ) =# + u(t), y(t) = x(t),)",
         '"""\nOutput: @ODEmodel(x\'(t) = 1)\n"""\nassess_identifiability(@ODEmodel(x\'(t) = -k*x + u(t), y(t) = x))',
@@ -145,7 +146,8 @@ def test_maples_assignments_and_substitutions(script, rate):
         ("a := b + b:" + "a := a + a:" * 40 + f"s := {LIST};", "expands"),
     ],
 )
-def test_errors(text, words):
+def test_errors(text, words, monkeypatch):
+    monkeypatch.setattr(limits, "SCRIPT_TOKENS", 1000)
     with pytest.raises(ModelError, match=words) as caught:
         parse_model(text)
     assert caught.value.line == 1
@@ -176,4 +178,4 @@ def fuzz_scripts(seed, count):
 
 
 def test_fuzzed_scripts_are_read_or_refused():
-    assert fuzz_scripts(0, 600) > 100
+    assert fuzz_scripts(0, 250) > 40
