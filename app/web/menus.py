@@ -23,12 +23,12 @@ _REPORTS = {  # by part: its title, and the formats that can hold it
     "assumptions": ("Assumptions", _DOCUMENTS),
     "equations": ("Equations", _DOCUMENTS),
     "methods": ("Methods paragraph", _DOCUMENTS),
-    "bibtex": ("References, as BibTeX", ("text",)),
+    "bibtex": ("References", ("bibtex",)),
     "graph": ("Diagram", (*_FIGURES, "latex")),
     "rank": ("Figure: rank by order", _FIGURES),
     "orders": ("Figure: order of each variable", _FIGURES),
 }
-_TITLES = {"latex": "LaTeX", "markdown": "Markdown", "text": "Text", "matlab": "STRIKE-GOLDD"}
+_TITLES = {"latex": "LaTeX", "markdown": "Markdown", "text": "Text", "matlab": "STRIKE-GOLDD", "bibtex": "BibTeX"}
 
 
 def menus() -> dict[str, Any]:
