@@ -7,12 +7,15 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping
 
+from ..algebra.calculus import Gradient
+from ..algebra.field import Vector
 from ..algebra.jacobian import Jacobian
 from ..algebra.series import Problem, Rows
 from .flow_start import FlowStart
 from .matrix import GradientRow, ObservabilityMatrix
 from .plateau import Lookahead
 
+_SPARE_STEPS = 8
 _SHORT_TRIAL, _LONG_ENOUGH_FOR_A_TRIAL, _LONGEST_SECOND_SERIES = 48, 1024, 4096
 
 
@@ -60,8 +63,10 @@ class OutputDerivatives:
         """
         missing = max(0, self._columns - self._matrix.space.dimension)
         outputs = max(1, sum(len(flow.outputs) for flow in self._flows.values()))
-        length = min(max(order + missing // outputs + 2, 2 * order), max(4 * order, _LONGEST_SECOND_SERIES))
-        length = _SHORT_TRIAL if order == 0 and length > _LONG_ENOUGH_FOR_A_TRIAL else length
+        steps = missing // outputs + 2
+        steps += min(steps + 2, _SPARE_STEPS) if outputs > 1 else 0  # some outputs end before the others
+        length = min(max(order + steps, 2 * order), max(4 * order, _LONGEST_SECOND_SERIES))
+        length = _SHORT_TRIAL if order <= 1 and length > _LONG_ENOUGH_FOR_A_TRIAL else length
         length = max(length + 4, self._lookahead.next_look + 1) if self._lookahead else min(length, order + missing + 1)
         limit = self._matrix.context.settings.max_order
         return length if limit is None else min(length, limit + 1)
@@ -80,42 +85,57 @@ class _FlowRows:
 
     def rows(self, order: int, length: int) -> Mapping[int, Mapping[int, int]]:
         """Return the rows of this order for `outputs`; `length` is for the series, if new ones are needed."""
+        if order == 0:
+            return {n: self._at_start(gradient) for n, gradient in self._first().items()}
         if self._rows is None or order >= self._length or not self._having.issuperset(self.outputs):
             self._rows, self._order, self._length = self._begin(length), 0, length
         while self._order < order:
             self._matrix.context.budget.check()
-            self._rows.advance(self.outputs, self._settled())
+            self._rows.advance(self.outputs, self._settled(self._order) if len(self.outputs) > 1 else ())
             self._order += 1
         self._having = set(self.outputs)
         return self._rows.current()
 
-    def _settled(self) -> set[int]:
+    def _first(self) -> dict[int, Gradient]:
+        system = self.start.flow.system
+        return {n: system.workspace.gradient(system.outputs[n]) for n in self.outputs}
+
+    def _at_start(self, gradient: Gradient) -> Vector:
+        self.start.evaluate(gradient.values())
+        return {variable: value for variable, node in gradient.items() if (value := self.start.known[node])}
+
+    def _settled(self, order: int) -> set[int]:
         """Return the variables observable before this order: they and their rates are in the span already."""
         orders, start = self._matrix.findings.orders, self.start.flow.start
-        if not self._matrix.plan.generic or len(self.outputs) == 1:
+        if not self._matrix.plan.generic:
             return set()
-        return {
-            x for x in self._variables if (order := orders.get(start.get(x, x))) is not None and order < self._order
-        }
+        return {x for x in self._variables if (shown := orders.get(start.get(x, x))) is not None and shown < order}
 
     def _begin(self, length: int) -> Rows:
         system, context = self.start.flow.system, self._matrix.context
-        first = {n: system.workspace.gradient(system.outputs[n]) for n in self.outputs}
+        first = self._first()
         jacobian = system.jacobian(first.values())
         self._variables = set().union(*first.values(), *jacobian.values())
+        measured = self._settled(1)  # from order 1 on, no row needs these columns
+        jacobian = {
+            state: {x: entry for x, entry in row.items() if x not in measured} for state, row in jacobian.items()
+        }
         entries = sum(map(len, (*first.values(), *jacobian.values())))
         problem = Problem(
             start=self.start, rates=system.rates, signals=self.start.signals(length), budget=context.budget
         )
-        matrix = Jacobian(jacobian | self.start.chain(length), system.rates, system.workspace.gradient)
-        costs = _costs(len(first), len(matrix.rows), len(self._variables), entries, length)
+        matrix = Jacobian(jacobian | self.start.chain(length), system.rates, system.workspace.gradient, measured)
+        costs = _costs(len(first), len(matrix.rows), len(measured), len(self._variables), entries, length)
         return context.chooser.kernel(*costs).rows(problem, matrix, first, length)
 
 
-def _costs(outputs: int, states: int, columns: int, entries: int, length: int) -> tuple[float, float]:
-    """Estimate the seconds on the short and on the long kernel. Rows stay sparse for a while on the short one."""
+def _costs(outputs: int, states: int, measured: int, columns: int, entries: int, length: int) -> tuple[float, float]:
+    """Estimate the seconds on the short and on the long kernel.
+
+    Rows stay sparse for a while on the short one, as they spread only through states that are not measured.
+    """
     product = 1 + 0.005 * length**1.6
-    fill = min(1.0, length**2 / (2 * states + 1))
+    fill = min(1.0, length**2 / (2 * states + 1)) * max(0.0, 1 - measured / (states + 1))
     short = entries * length * product * (1 + outputs * fill)
-    long = 600 + 4 * entries + outputs * length * (30 + columns * (0.2 + 0.02 * length) + 0.002 * entries * length)
-    return short * 1e-6, long * 1e-6
+    step = 20 + 0.2 * columns + (0.0035 * columns + 0.0006 * entries) * max(length, 16)
+    return short * 1e-6, (1000 + 6 * entries + outputs * length * step) * 1e-6

@@ -18,6 +18,7 @@ from .jit import (
     entry,
     field_of,
     inner,
+    look_ahead,
     open_sum,
     product,
     to_doubles,
@@ -118,7 +119,7 @@ def _add(
     matrix: Array, index: Array, rank: int, width: int, numbers: Array, values: Array, pivot: int, field: Field
 ) -> bool:
     """Reduce a row in the place after the last. Return whether it has a pivot, which is chosen if none is given."""
-    rows, factors, count = np.zeros(len(values) + SUMMANDS, np.int64), np.zeros(len(values) + SUMMANDS), 0
+    rows, factors, count = np.zeros(len(values) + 2 * SUMMANDS, np.int64), np.zeros(len(values) + 2 * SUMMANDS), 0
     for n in range(matrix.shape[1]):
         matrix[rank, n] = 0
     for n in range(len(values)):
@@ -134,6 +135,7 @@ def _add(
         for n in range(0, width, WIDE):
             total = open_sum(load(matrix, at + n))
             for k in range(SUMMANDS):
+                look_ahead(matrix, item(rows, first + k + SUMMANDS) + n)
                 total = add_product(load(matrix, item(rows, first + k) + n), item(factors, first + k), total)
             store(matrix, at + n, close_sum(total, field))
     for place in range(width):
@@ -153,6 +155,7 @@ def _eliminate(matrix: Array, index: Array, rank: int, width: int, place: int, f
     for k in range(rank + 1):
         factor = -matrix[k, place]
         for n in range(0, width if factor and k < rank else 0, WIDE):
+            look_ahead(matrix, (k + 1) * stride + n)
             step = times(load(matrix, rank * stride + n), factor, field)
             store(matrix, k * stride + n, reduce(plus(load(matrix, k * stride + n), step), field))
         matrix[k, place] = matrix[k, last]

@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..field import invert
-from .crew import begin, claim, end, meet
 from .jit import SUMMANDS, Array, Field, close_sum, entry, inner, look_ahead, open_sum, stream, to_doubles
 from .lanes import WIDE, add_product, item, load, plus, reduce, spread, store, times
+from .threads import begin, claim, end, meet
 from .transform import Transform, back, forward
 
 GROUP = SUMMANDS

@@ -11,16 +11,15 @@ from ..calculus import Gradient
 from ..dense_vector import ColumnOrder, DenseVector
 from ..jacobian import Jacobian
 from ..series import Problem
-from . import crew
 from .jit import Array, field_of, portions, to_residues, to_terms, whole, zeros
 from .lanes import WIDE
 from .leibniz import GROUP, MOST_COLUMNS, Collectors, collect, factorials, scratch_shape
 from .network import FluxNetwork
 from .step import Circuit, Record, scaled, take_steps, to_spectra
 from .taylor import solve
-from .transform import size_for, transform_of
+from .threads import THREADS, share, threads_for
+from .transform import size_below, size_for, transform_of
 
-_THREADED_POINTS = 10_000  # below this many columns times points, waking a second thread costs more than it gains
 _COLLECTING_LENGTH = 200  # from which some columns wait for the end of a batch
 _HISTORY_BYTES = 2**29
 _LONGEST_BATCH = 128
@@ -93,11 +92,12 @@ class DenseRows:
 
     def _batch(self) -> int:
         """Return how many steps to run ahead. Longer batches cost less, but more is lost when an output ends."""
-        steps = min(_LONGEST_BATCH, self._order // 2 + 1, self._length - 1)
+        steps = min(_LONGEST_BATCH, self._order + 2, self._length - 1)
         if not self._network.tasks:
             return steps
         fitting = _HISTORY_BYTES // (8 * len(self._network.tasks) * self._length)
-        return max(1, min(steps, fitting, self._length // 4) // GROUP) * GROUP
+        to_smaller_size = self._length - 1 - size_below(size_for(self._length - GROUP)) // 2
+        return max(1, min(steps, fitting, self._length // 3, to_smaller_size) // GROUP) * GROUP
 
     def _run(self, row: Array, steps: int) -> Array:
         """Return r(0) after each of the next steps."""
@@ -106,12 +106,11 @@ class DenseRows:
         record = Record(heads, history, self._recorded, self._collectors.factorials)
         while done < steps:
             circuit = self._circuit_for(size_for(length - done - 1))
-            count = sum(size_for(length - n - 1) == circuit.plan.size for n in range(done, steps))
-            threads = crew.THREADS if len(row) * circuit.plan.size >= _THREADED_POINTS else 1
+            count = min(steps, length - 1 - size_below(circuit.plan.size) // 2) - done
             work = circuit.plan.size * (10 * network.stepped + len(self._gradients.sources))
-            for first, stop in portions(self._budget, count, work // threads):
+            for first, stop in portions(self._budget, count, work // THREADS):
                 arguments = row[: network.stepped], length, done + first, done + stop, record, circuit, self._ramp
-                crew.share(take_steps, threads, 2 * (stop - first) + 1, *arguments, self._scratch, self._field)
+                share(take_steps, threads_for(work), 2 * (stop - first) + 1, *arguments, self._scratch, self._field)
             done += count
         if network.tasks:
             self._collect(row[network.stepped :], history)
@@ -130,7 +129,7 @@ class DenseRows:
         if self._circuit is None or self._circuit.plan.size != size:
             self._circuit, network, plan = None, self._network, transform_of(size, self._prime)
             spectra = zeros(self._budget, size // WIDE, len(self._entries), WIDE)
-            self._scratch = zeros(self._budget, crew.THREADS, max(size, len(network.shares) * WIDE) + WIDE)
+            self._scratch = zeros(self._budget, THREADS, max(size, len(network.shares) * WIDE) + WIDE)
             for first, stop in portions(self._budget, len(self._entries), 8 * size):
                 to_spectra(self._entries, first, stop, spectra, self._scratch[0], plan, self._field)
             weights = self._gradients.weights
@@ -143,8 +142,8 @@ class DenseRows:
 
     def _collect(self, values: Array, history: Array) -> None:
         plan = transform_of(size_for(self._length - GROUP), self._prime)
-        scratch = zeros(self._budget, crew.THREADS, *scratch_shape(plan.size, MOST_COLUMNS))
-        work = 20 * history.shape[1] * plan.size // crew.THREADS
+        scratch = zeros(self._budget, THREADS, *scratch_shape(plan.size, MOST_COLUMNS))
+        work = 20 * history.shape[1] * plan.size // THREADS
         for first, stop in portions(self._budget, len(self._network.tasks), work):
             arguments = values, self._order, self._length, history, self._collectors, first, stop
-            crew.share(collect, crew.THREADS, 1, *arguments, scratch, plan, self._field)
+            share(collect, THREADS, 1, *arguments, scratch, plan, self._field)

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .crew import begin, claim, end, meet
 from .jit import (
     SUMMANDS,
     Array,
@@ -22,6 +21,7 @@ from .jit import (
     stream,
 )
 from .lanes import WIDE, add_product, item, load, plus, reduce, spread, store, times
+from .threads import begin, claim, end, meet
 from .transform import Transform, back, forward
 
 _COLUMNS_PER_TASK = 4

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..field import invert
 from ..series import Problem
-from ..tape import INVERSE, LOG, PRODUCT, SUM, VARIABLE
+from ..tape import EXP, INVERSE, LOG, PRODUCT, SUM, VARIABLE
 from .jit import (
     SUMMANDS,
     Array,
@@ -27,9 +27,12 @@ from .jit import (
     whole,
     zeros,
 )
-from .lanes import WIDE, add_product, backwards, item, lane_sum, load, plus, reduce, spread, store, times
+from .lanes import WIDE, add_product, backwards, item, lane_sum, load, plus, prefetch, reduce, spread, store, times
 from .program import Instructions, SeriesProgram
+from .threads import begin, claim, end, meet, share, threads_for
 from .transform import Transform, back, forward, size_for, transform_of
+
+_PRODUCTS_PER_TASK = 8
 
 
 def solve(problem: Problem, wanted: Sequence[tuple[int, int]], length: int) -> Array:
@@ -43,8 +46,29 @@ def solve(problem: Problem, wanted: Sequence[tuple[int, int]], length: int) -> A
         values = to_doubles(islice(coefficients, length), prime)
         series[row, WIDE : WIDE + len(values)] = values
     carries = zeros(budget, len(program.recurrent.kinds), WIDE)
-    for first, stop in portions(budget, length, len(carries) * (length // 2 + 100)):
-        _extend(series, carries, program.recurrent, _reciprocals(whole(length), prime), first, stop, field)
+    nonlinear = np.flatnonzero((program.recurrent.kinds != SUM) & (program.recurrent.kinds != VARIABLE))
+    for block in range(0, length, WIDE):
+        budget.check()
+        share(
+            _carry,
+            threads_for(len(nonlinear) * block * WIDE),
+            1,
+            series,
+            carries,
+            program.recurrent,
+            nonlinear,
+            block,
+            field,
+        )
+        _extend(
+            series,
+            carries,
+            program.recurrent,
+            _reciprocals(whole(length), prime),
+            block,
+            min(block + WIDE, length),
+            field,
+        )
     work, other = zeros(budget, 2, plan.size)
     for first, stop in portions(budget, len(program.later.kinds), 20 * plan.size):
         _combine(series, program.later, first, stop, length, work, other, plan, field)
@@ -61,24 +85,56 @@ def _reciprocals(length: int, prime: int) -> Array:
 
 
 @inner
-def _convolution(series: Array, a: int, b: int, n: int, carries: Array, carry: int, field: Field) -> float:
-    """Return coefficient n of two rows' product. What earlier blocks add is found for WIDE coefficients at once."""
+def _factors(program: Instructions, i: int) -> tuple[int, int]:
+    """Return the two rows whose product a nonlinear instruction needs."""
+    kind, sources, at = program.kinds[i], program.terms.sources, program.terms.bounds[i]
+    if kind == INVERSE:
+        return sources[at], program.targets[i]
+    return (program.targets[i] if kind == EXP else sources[at]), sources[at + 1]
+
+
+@entry
+def _carry(
+    tally: Array,
+    calls: Array,
+    thread: int,
+    series: Array,
+    carries: Array,
+    program: Instructions,
+    nonlinear: Array,
+    block: int,
+    field: Field,
+) -> None:
+    """Find what the coefficients so far add to the next WIDE of each product, which is nearly all of the work."""
+    begin(calls, thread)
+    count = -(-len(nonlinear) // _PRODUCTS_PER_TASK)
+    done, task = 0, claim(tally, thread, np.int64(0), count)
+    while task >= 0:
+        for i in nonlinear[task * _PRODUCTS_PER_TASK : (task + 1) * _PRODUCTS_PER_TASK]:
+            a, b = _factors(program, i)
+            a, b, earlier = a * series.shape[1] + WIDE, b * series.shape[1] + WIDE + block, spread(0.0)
+            for first in range(0, block, SUMMANDS):
+                prefetch(series, a + first + 8 * WIDE)
+                prefetch(series, b - first - 8 * WIDE)
+                total = open_sum(earlier)
+                for k in range(SUMMANDS):
+                    total = add_product(load(series, b - first - k), item(series, a + first + k), total)
+                earlier = close_sum(total, field)
+            store(carries, i * WIDE, earlier)
+        done, task = done + 1, claim(tally, thread, np.int64(0), count)
+    meet(tally, done, count)
+    end(tally, calls, thread)
+
+
+@inner
+def _convolution(series: Array, a: int, b: int, n: int, carry: float, field: Field) -> float:
+    """Return coefficient n of two rows' product, from the carry and the terms with a coefficient of this block."""
     a, b, late = a * series.shape[1] + WIDE, b * series.shape[1] + WIDE, n % WIDE
     block = n - late
-    if late == 0:
-        earlier, newest = spread(0.0), item(series, b + block)
-        store(series, b + block, 0.0)
-        for first in range(0, block, SUMMANDS):
-            total = open_sum(earlier)
-            for k in range(SUMMANDS):
-                total = add_product(load(series, b + block - first - k), item(series, a + first + k), total)
-            earlier = close_sum(total, field)
-        store(series, b + block, newest)
-        store(carries, carry * WIDE, earlier)
     terms = times(load(series, a + block), backwards(load(series, b + late + 1 - WIDE)), field)
     if block:
         terms = plus(terms, times(load(series, b + block), backwards(load(series, a + late + 1 - WIDE)), field))
-    return reduce(reduce(lane_sum(reduce(terms, field)), field) + carries[carry, late], field)
+    return reduce(reduce(lane_sum(reduce(terms, field)), field) + carry, field)
 
 
 @entry
@@ -104,24 +160,23 @@ def _extend(
 
 @inner
 def _nonlinear(
-    series: Array, carries: Array, program: Instructions, i: int, n: int, share: float, field: Field
+    series: Array, carries: Array, program: Instructions, i: int, n: int, reciprocal: float, field: Field
 ) -> float:
-    """Return an instruction's coefficient n, where `share` is 1/n. Its own rows are still zero there."""
-    kind, target, at, place = program.kinds[i], program.targets[i], program.terms.bounds[i], WIDE + n
+    """Return an instruction's coefficient n, given 1/n. Its own rows are still zero there."""
+    kind, at, place = program.kinds[i], program.terms.bounds[i], WIDE + n
     operand, weight = program.terms.sources[at], program.terms.weights[at]
-    if kind == INVERSE:
-        return -product(_convolution(series, operand, target, n, carries, i, field), weight, field)
-    other = program.terms.sources[at + 1]
-    if kind == PRODUCT:
-        return _convolution(series, operand, other, n, carries, i, field)
+    a, b = _factors(program, i)
     scaled = times(series[operand, place], float(n), field)
+    if kind == EXP:  # E' = a' E, with n a[n] in the spare row
+        series[b, place] = product(scaled, weight, field)
+    value = _convolution(series, a, b, n, carries[i, n % WIDE], field)
+    if kind == PRODUCT:
+        return value
+    if kind == INVERSE:
+        return -product(value, weight, field)
     if kind == LOG:  # a L' = a', with n L[n] in the spare row
-        series[other, place] = product(
-            scaled - _convolution(series, operand, other, n, carries, i, field), weight, field
-        )
-        return product(series[other, place], share, field)
-    series[other, place] = product(scaled, weight, field)  # E' = a' E, with n a[n] in the spare row
-    return product(_convolution(series, other, target, n, carries, i, field), share, field)
+        value = series[b, place] = product(scaled - value, weight, field)
+    return product(value, reciprocal, field)
 
 
 @entry

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..field import invert, root_of_unity
+from ..field import SMOOTH_ORDER, invert, root_of_unity
 from .jit import Array, Field, inner, look_ahead, to_doubles
 from .lanes import WIDE, item, load_four, minus, plus, reduce, store, times, transpose
 
@@ -35,8 +35,15 @@ def size_for(length: int) -> int:
     return 3 * size // 4 if size >= 4 * WIDE and 3 * size >= 8 * length else size
 
 
+def size_below(size: int) -> int:
+    """Return the next smaller size, or 0."""
+    return size - WIDE if size <= 4 * WIDE else size * 3 // 4 if size % 3 else size * 2 // 3
+
+
 @lru_cache(maxsize=64)
 def transform_of(size: int, prime: int) -> Transform:
+    if SMOOTH_ORDER % size:  # the primes have no such roots; an echelon form of that rank would take over 8 GB
+        raise MemoryError
     blocks = 4 if size % 3 else 6
     powers, root = [1], root_of_unity(size, prime)
     while len(powers) < size:

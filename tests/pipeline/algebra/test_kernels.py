@@ -112,7 +112,7 @@ def test_columns_that_wait_for_a_batch_are_the_same(seed, length, monkeypatch):
 def test_threads_change_nothing(monkeypatch):
     problem, matrix, first, _ = random_system(1, size=11)
     alone = all_rows(compiled, problem, matrix, first, 20)
-    monkeypatch.setattr(compiled.long, "_THREADED_POINTS", 0)
+    monkeypatch.setattr(compiled.threads, "_LEAST_SHARED", 0)
     assert all_rows(compiled, problem, matrix, first, 20) == alone
 
 

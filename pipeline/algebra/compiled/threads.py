@@ -27,6 +27,7 @@ from .lanes import element
 
 THREADS = min(8, numba.config.NUMBA_NUM_THREADS)
 _DONE, _NUMBER, _STAGES = 0, 1, 16  # places in a tally; a stage counts its tickets, and those traded at either end
+_LEAST_SHARED = 100_000  # below this, waking a second thread costs more than it gains
 _LINGER = 5000  # times that a helper gives way, a millisecond or two, before it sleeps
 _calls = np.zeros(1, np.int64)  # how many have begun
 atexit.register(_calls.fill, 2**62)  # sends lingering helpers to sleep
@@ -38,6 +39,11 @@ else:
     _system_yield = ctypes.CDLL(None).sched_yield
 binding.add_symbol("odescope_yield", ctypes.cast(_system_yield, ctypes.c_void_p).value)
 _yield_core = types.ExternalFunction("odescope_yield", types.int32())
+
+
+def threads_for(products: int) -> int:
+    """Return how many threads should share a stage with so many products."""
+    return THREADS if products >= _LEAST_SHARED else 1
 
 
 def share(function: Callable[..., None], threads: int, stages: int, *arguments: Any) -> None:
