@@ -23,6 +23,7 @@ class Dynamics:
     initials: tuple[int, ...]  # the unknown initial values
     watched: tuple[int, ...] = ()  # further nodes that are asked about
     generic: bool  # every state starts at a variable of its own, so that what is known at one time is known at all
+    tied: bool = False  # the initial values must satisfy the equation of a root
     hidden: frozenset[int] = frozenset()
     depth: int = 0  # the orders that those chains cover
 

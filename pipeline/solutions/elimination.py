@@ -6,6 +6,7 @@ and cut down to the factor that holds for the model (Dong, Goodbrake, Harrington
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from math import factorial
@@ -107,9 +108,13 @@ class Eliminator:
                 self._pending.append(Relation(relation.constraint, (relation,)))
         return None
 
+    def copy(self) -> Eliminator:
+        """Return one that can repeat relations while this one goes on."""
+        return copy.copy(self)
+
     def repeat(self, relation: Relation, changes: Mapping[int, int]) -> Work[nmod_mpoly | None]:
         """Return the same relation for other numbers in the place of the parameters."""
-        saved, done, pending = (self._point, self._expansion), {}, [relation]
+        done, pending = dict[Relation, nmod_mpoly | None](), [relation]
         yield from self.move_to(changes)
         while pending:
             if missing := [x for x in pending[-1].parents if x not in done]:
@@ -119,7 +124,6 @@ class Eliminator:
                 done[step] = yield from self._compute(step, [done[x] for x in step.parents])
                 if done[step] is None:
                     break
-        self._point, self._expansion = saved
         return done.get(relation)
 
     def _pivot_for(self, relation: Relation) -> tuple[int, Relation] | None:

@@ -180,6 +180,7 @@ def _dynamics(layout: Layout, watched: list[int], tied: bool) -> Dynamics:
         initials=tuple(layout.initials),
         watched=tuple(watched),
         generic=not tied and _is_generic(layout, rates, starts),
+        tied=tied,
         hidden=frozenset(layout.hidden & used),
         depth=layout.depth,
     )

@@ -27,13 +27,14 @@ class Jets:
         self._definitions: dict[int, Polynomial] = {}
         self._gradients: dict[int, Vector] = {}  # of the helpers, by the unknowns
         self._coefficients: dict[Jet, Polynomial] = {}
+        self._constraints: Sequence[int] = ()
         self._first = len(self._tape)
 
     def equations(
         self, constraints: Sequence[int], given: Sequence[Polynomial], unknowns: set[int], surplus: int
     ) -> Work[list[Polynomial]]:
         """Return enough equations to isolate the true solution, and of each constraint `surplus` orders more."""
-        knowledge, prime = self._knowledge, self._prime
+        knowledge, prime, self._constraints = self._knowledge, self._prime, constraints
         echelon, found = SparseEchelon(unknowns, prime), list(given)
         for polynomial in given:
             echelon.insert(self._gradient(polynomial))
@@ -60,7 +61,18 @@ class Jets:
         used = set().union(*map(variables_of, equations))
         helpers = sorted(used & self.helpers.keys(), key=lambda x: -self.helpers[x][1])
         variables = helpers + sorted(unknowns, key=lambda x: (x not in self._knowledge.dynamics.initials, x))
-        return GroebnerBasis(equations, variables, self._prime, units={x for x in variables if self.values[x]})
+        units = {x for x in variables if self.values[x]}
+        return GroebnerBasis(equations, variables, self._prime, self._weights(), units)
+
+    def _weights(self) -> dict[int, int]:
+        """A state weighs the more, the later it shows in the outputs (Bessonov, Ilmer, Konstantinova et al. 2023)."""
+        dynamics, levels, level = self._knowledge.dynamics, dict[int, int](), 2
+        roots, known = self._constraints, set(self._knowledge.nodes) - self._open
+        while states := [x for x in self._tape.cone(roots, known) if x in dynamics.rates and x not in levels]:
+            levels |= dict.fromkeys(states, level)
+            roots, level = [dynamics.rates[x] for x in states], level + 1
+        weights = {helper: levels.get(node, 1) for helper, (node, _) in self.helpers.items()}
+        return weights | {dynamics.starts[state]: level for state, level in levels.items()}
 
     def _definitions_behind(self, polynomials: Iterable[Polynomial]) -> list[Polynomial]:
         needed = set().union(*map(variables_of, polynomials))

@@ -42,6 +42,7 @@ class Knowledge:
         self.open = set(self.nodes)  # the nodes that use an unknown
         self.constraints: list[int] = []  # those among them whose series is known
         self.equations: dict[Equation, None] = {}
+        self.rigid_relations: set[frozenset] = set()  # sets of monomials in series that satisfy only one relation
         self.version = 0  # rises with every piece of news
         self._inverses: dict[Equation, int] = {}
         self._seen: set[Equation] = set()

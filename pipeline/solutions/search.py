@@ -2,40 +2,60 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
+from enum import Enum
 from functools import partial
 
 from ..algebra.groebner.f4 import GroebnerBasis
 from ..algebra.polynomials import Polynomial, connected, variables_of
-from ..algebra.work import Work
+from ..algebra.work import Work, advance
 from .elimination import Eliminator
 from .fibre import Fibre
 from .harvest import harvest, harvest_constraint
 from .jets import Jets
 from .knowledge import Equation, Knowledge
+from .sampling import sample_relations
 
 _TURN = 0.004  # seconds
-_JETS_WAIT, _SAMPLING_WAIT = 0.01, 0.03  # seconds that the cheaper routes have to themselves
-_LARGEST_STEP = 8.0  # a route that announces more seconds than this is given up
+_LARGEST_STEP = 8.0  # a route that announces more seconds than this is given up, which also bounds its memory
 
-Route = tuple[Hashable, float, Callable[[], Work[None]]]  # what it works on, its handicap, and how to begin it
+
+class _Kind(Enum):
+    """A task is due after a + b t + c t^2 seconds when it has had t. What elimination can do, it mostly does soon."""
+
+    PARAMETERS = 0.0, 1.0, 0.0
+    HARVEST = 0.0, 0.9, 0.0
+    CANDIDATES = _TURN, 1.0, 0.0
+    ELIMINATION = _TURN / 2, 0.6, 3.0
+    SAMPLING = 0.02, 0.35, 0.01
+    JETS = 0.01, 1.0, 0.0
+
+
+Route = tuple[_Kind, Hashable, Callable[[], Work[None]]]  # what it works on, and how to begin it
 
 
 @dataclass
 class _Task:
+    kind: _Kind
     work: Work[None]
-    spent: float
+    handicap: float
+    spent: float = 0.0
     announced: float = 0.0
+
+    @property
+    def due(self) -> float:
+        (wait, linear, square), seconds = self.kind.value, self.handicap + self.spent + self.announced
+        return float(wait + seconds * (linear + square * seconds))
 
 
 class Search:
     def __init__(self, knowledge: Knowledge, fibre: Fibre) -> None:
         self.knowledge, self.fibre = knowledge, fibre
-        self._tasks: dict[Hashable, _Task] = {}
+        self._tasks: dict[tuple[_Kind, Hashable], _Task] = {}
         self._finished: set[Hashable] = set()
         self._bases: set[frozenset[Equation]] = set()  # the blocks of equations that are Gröbner bases
+        self._lost = dict.fromkeys(_Kind, 0.0)  # seconds of the tasks that news made obsolete
         self._planned = -1
         self.given_up = False  # a route was too large to take
 
@@ -46,12 +66,14 @@ class Search:
             yield from knowledge.refresh()
             self._plan()
         while tasks:
-            key = min(tasks, key=lambda key: tasks[key].spent + tasks[key].announced)
-            if self._planned != knowledge.version and tasks[key].spent + tasks[key].announced > _TURN:
+            key = min(tasks, key=lambda key: tasks[key].due)
+            if self._planned != knowledge.version and tasks[key].due > _TURN:
                 break
             if not (yield from self._turn(tasks[key])):
                 self._finished.add(key)
-                del tasks[key]
+                if (task := tasks.pop(key)).kind is _Kind.ELIMINATION and task.announced < _LARGEST_STEP:
+                    self._finished.add((_Kind.SAMPLING, key[1]))  # it could find nothing more
+                    tasks.pop((_Kind.SAMPLING, key[1]), None)
         yield from knowledge.refresh()
         return self._planned != knowledge.version
 
@@ -60,22 +82,25 @@ class Search:
         end, version = task.spent * 1.1 + _TURN, self.knowledge.version
         while task.announced < _LARGEST_STEP:
             yield task.announced
-            began = time.perf_counter()
-            announced = next(task.work, None)
+            seconds, announced = advance(task.work)
+            task.spent += seconds
             if announced is None:
-                break
-            task.spent, task.announced = task.spent + time.perf_counter() - began, announced
+                return False
+            task.announced = announced
             if task.spent + announced > end or self.knowledge.version != version:
                 return True
-        self.given_up |= task.announced >= _LARGEST_STEP
+        self.given_up = True
         return False
 
     def _plan(self) -> None:
         self._planned, old = self.knowledge.version, dict(self._tasks)
+        routes = {(kind, key): begin for kind, key, begin in self._routes() if (kind, key) not in self._finished}
+        for task in (task for key, task in old.items() if key not in routes):
+            self._lost[task.kind] += task.spent
         self._tasks.clear()
-        for key, wait, begin in self._routes():
-            if key not in self._finished:
-                self._tasks[key] = old.get(key) or _Task(begin(), wait)
+        for (kind, key), begin in routes.items():
+            handicap = self._lost[kind] / 2 if kind in (_Kind.JETS, _Kind.CANDIDATES) else 0.0
+            self._tasks[kind, key] = old.get((kind, key)) or _Task(kind, begin(), handicap)
 
     def _routes(self) -> Iterator[Route]:
         knowledge = self.knowledge
@@ -84,26 +109,31 @@ class Search:
         uses = {x: used for x, used in uses.items() if used & parameters}
         for block in connected(knowledge.equations, _variables):
             if frozenset(block) not in self._bases:
-                yield frozenset(block), 0.0, partial(self._solve_parameters, block)
+                yield _Kind.PARAMETERS, frozenset(block), partial(self._solve_parameters, block)
             else:
-                yield ("try", *block), _TURN, partial(self.fibre.take_if_whole, knowledge, list(map(dict, block)))
+                yield (
+                    _Kind.CANDIDATES,
+                    frozenset(block),
+                    partial(self.fibre.take_if_whole, knowledge, list(map(dict, block))),
+                )
         for node, used in uses.items():
             if used <= parameters:
-                yield (node, used), 0.0, partial(harvest_constraint, knowledge, node)
+                yield _Kind.HARVEST, (node, used), partial(harvest_constraint, knowledge, node)
         states = {x: used - parameters for x, used in uses.items() if used - parameters}
         for group in connected(states, states.__getitem__):
             key = tuple(group), frozenset().union(*map(uses.__getitem__, group))
             if not key[1].isdisjoint(knowledge.dynamics.parameters):
-                yield ("eliminate", key), _TURN / 2, partial(self._eliminate, group)
+                yield _Kind.ELIMINATION, key, partial(self._eliminate, group)
+                yield _Kind.SAMPLING, key, partial(sample_relations, knowledge, group)
         if knowledge.dynamics.hidden:
-            yield ("jets", frozenset(knowledge.unknown), *knowledge.equations), _JETS_WAIT, self._solve_first_orders
+            yield _Kind.JETS, frozenset(knowledge.unknown), self._solve_first_orders
             return
         for part in connected([*uses, *knowledge.equations], lambda x: uses.get(x) or _variables(x)):
             constraints, equations = [x for x in part if x in uses], [dict(x) for x in part if x not in uses]
             unknowns = parameters & set().union(*(uses.get(x) or _variables(x) for x in part))
             if constraints:
                 solve = partial(self._solve_jets, knowledge, constraints, equations, unknowns)
-                yield ("jets", frozenset(part), frozenset(unknowns)), _JETS_WAIT, solve
+                yield _Kind.JETS, (frozenset(part), frozenset(unknowns)), solve
 
     def _eliminate(self, constraints: Sequence[int]) -> Work[None]:
         eliminator = Eliminator(self.knowledge, constraints, symbolic=True)

@@ -65,9 +65,7 @@ class GroebnerBasis:
             else:
                 whole.append((places, row[places]))
         added = np.array([*new, *store.add(monomials, whole)], np.int64)
-        for index in added[store.descending(store.leads[added])].tolist():
-            yield 0.0
-            self._insert(index)
+        yield from self._insert(added[store.descending(store.leads[added])])
         return bool((store.leads[added].sum(1) == 1).any())
 
     def _select(self) -> tuple[Array, Array]:
@@ -83,24 +81,32 @@ class GroebnerBasis:
         distinct = np.unique(store.hash(leads) + indices.astype(np.uint64), return_index=True)[1]
         return indices[distinct], leads[distinct] - store.leads[indices[distinct]]
 
-    def _insert(self, index: int) -> None:
-        leads, lead = self.store.leads, self.store.leads[index]
-        support = np.flatnonzero(lead)
-        divided = np.flatnonzero((self._lcms[:, support] >= lead[support]).all(1))
-        if len(divided):  # the chain criterion
-            through = np.maximum(leads[self._pairs[divided]], lead) != self._lcms[divided, None]
-            kept = np.ones(len(self._pairs), bool)
-            kept[divided[through.any(2).all(1)]] = False
-            self._pairs, self._lcms = self._pairs[kept], self._lcms[kept]
-        shared = leads[self.active[:, None], support]
-        partners = self.active[shared.any(1)]  # coprime leads need no pair
-        if len(partners):
-            partners = partners[_minimal(np.maximum(leads[partners] - lead, 0))]
-            self._pairs = np.concatenate([self._pairs, np.column_stack([partners, np.full(len(partners), index)])])
-            self._lcms = np.concatenate([self._lcms, np.maximum(leads[partners], lead)])
-        self.active = np.append(self.active[~(shared >= lead[support]).all(1)], index)
-        if not len(support):
-            self._pairs, self._lcms, self._waiting = self._pairs[:0], self._lcms[:0], self._waiting[:0]
+    def _insert(self, added: Array) -> Work[None]:
+        """Pair each new element with the earlier ones, and then drop the pairs that a later element makes needless."""
+        leads, pairs, births = self.store.leads, [self._pairs], [np.full(len(self._pairs), -1)]
+        for number, index in enumerate(added.tolist()):
+            yield 0.0
+            lead, active = leads[index], leads[self.active]
+            excess = np.maximum(active - lead, 0)
+            if len(partners := np.flatnonzero((excess != active).any(1))):  # coprime leads need no pair
+                partners = self.active[partners[_minimal(excess[partners])]]
+                pairs.append(np.column_stack([partners, np.full(len(partners), index)]))
+                births.append(np.full(len(partners), number))
+            self.active = np.append(self.active[(active < lead).any(1)], index)
+            if not lead.any():
+                self._pairs, self._lcms, self._waiting = self._pairs[:0], self._lcms[:0], self._waiting[:0]
+                return
+        every, born = np.concatenate(pairs), np.concatenate(births)
+        lcms, kept = np.maximum(leads[every[:, 0]], leads[every[:, 1]]), np.ones(len(every), bool)
+        absent = ~self.store.masks(lcms)
+        for number, (lead, mask) in enumerate(zip(leads[added], self.store.masks(leads[added]), strict=True)):
+            yield 0.0
+            places = np.flatnonzero((absent[: np.searchsorted(born, number)] & mask) == 0)
+            places = places[kept[places]]
+            if len(places := places[(lcms[places] >= lead).all(1)]):  # the chain criterion
+                through = np.maximum(leads[every[places]], lead) != lcms[places, None]
+                kept[places[through.any(2).all(1)]] = False
+        self._pairs, self._lcms = every[kept], lcms[kept]
 
     def _kernel_for(self, matrix: Macaulay) -> Work[ModuleType]:
         """Stay on FLINT until the time spent there would have paid for loading the compiled code."""

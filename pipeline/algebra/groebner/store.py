@@ -110,7 +110,7 @@ class Store:
         found, leads = np.full(len(monomials), -1), self.leads[candidates]
         if not len(candidates):
             return found
-        masks, absent, step = self._masks(leads), ~self._masks(monomials), max(1, _CHUNK // len(leads))
+        masks, absent, step = self.masks(leads), ~self.masks(monomials), max(1, _CHUNK // len(leads))
         for begin in range(0, len(monomials), step):
             possible = (masks & absent[begin : begin + step, None]) == 0
             rows = np.flatnonzero(possible.any(1))
@@ -123,7 +123,7 @@ class Store:
                 rows = rows[possible[rows].any(1)]
         return found
 
-    def _masks(self, monomials: Array) -> Array:
+    def masks(self, monomials: Array) -> Array:
         """A divisor's bits are among those of its multiple."""
         above = monomials[:, :, None] > np.arange(self._levels, dtype=np.int16)
         return np.bitwise_or.reduce(above.reshape(len(monomials), len(self._bits)) * self._bits, axis=1)
