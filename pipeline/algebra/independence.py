@@ -46,7 +46,9 @@ def products(series: Sequence[Sequence[int]], monomials: Sequence[tuple[int, ...
             yield 3e-8 * size * len(batch)
             factors = np.fft.rfft(np.array([earlier[step[0]] for _, step in batch], float), size)
             block = np.fft.irfft(factors * spectra[[step[1] for _, step in batch]], size)[:, :length]
-            known.update(zip((monomial for monomial, _ in batch), _reduce(np.rint(block)).astype(np.int16), strict=True))
+            known.update(
+                zip((monomial for monomial, _ in batch), _reduce(np.rint(block)).astype(np.int16), strict=True)
+            )
         for monomial in layer.keys() & places.keys():
             rows[places[monomial]] = known[monomial]
     return rows

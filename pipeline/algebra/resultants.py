@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import reduce
 from itertools import combinations
 
 from flint import nmod_mpoly, nmod_mpoly_ctx
@@ -34,11 +33,19 @@ def factors(polynomial: nmod_mpoly) -> list[nmod_mpoly]:
         found = [factor for factor, _ in polynomial.factor()[1]]
     except OverflowError:  # python-flint sorts factors of the same shape by their coefficients, as 32-bit integers
         present = [place for place, degree in enumerate(polynomial.degrees()) if degree > 0]
-        contents = (reduce(nmod_mpoly.gcd, coefficients(polynomial, place)) for place in present)
-        if (content := next((x for x in contents if not x.is_constant()), None)) is None:
+        contents = (content(polynomial, place) for place in present)
+        if (part := next((x for x in contents if not x.is_constant()), None)) is None:
             return [polynomial / polynomial.gcd(polynomial.derivative(present[0]))]
-        found = factors(content) + factors(polynomial / content)
+        found = factors(part) + factors(polynomial / part)
     return sorted(found, key=len)
+
+
+def content(polynomial: nmod_mpoly, variable: int) -> nmod_mpoly:
+    """Return the product of the factors without the variable."""
+    common, *others = sorted(filter(None, coefficients(polynomial, variable)), key=len)
+    for other in others:
+        common = common if common.is_constant() else common.gcd(other)
+    return common
 
 
 def coefficients(polynomial: nmod_mpoly, variable: int) -> list[nmod_mpoly]:
@@ -95,12 +102,12 @@ def _bezout(a: list[nmod_mpoly], b: list[nmod_mpoly]) -> Work[list[list[nmod_mpo
         for shift in range(high - low):
             rows[low + shift][high - 1 - shift] += bracket
     for row in rows:
-        content = a[0] * 0
+        common = a[0] * 0
         for entry in sorted(row, key=len):
-            if not content.is_one():
+            if not common.is_one():
                 yield algebra_seconds(entry) / 4
-                content = content.gcd(entry)
-        row[:] = row if content.is_constant() else [entry / content for entry in row]
+                common = common.gcd(entry)
+        row[:] = row if common.is_constant() else [entry / common for entry in row]
     return sorted(rows, key=lambda row: -sum(map(len, row)))
 
 

@@ -9,14 +9,13 @@ from random import Random
 
 from flint import nmod_poly
 from sympy import Expr, Symbol
-from sympy.polys.fields import FracElement
 
 from ...models.expressions import Greater
 from ...models.solutions import Alternative, Positivity, Solutions
 from ..algebra.groebner.points import Orbit
 from ..algebra.work import Work
-from .fibre import Block
-from .formulas import Formulas, Map
+from .fibre import Cluster
+from .formulas import FormulaFinder, Map
 from .formulation import Question
 from .inquiry import Inquiry
 
@@ -45,7 +44,7 @@ class Description:
                 continue
             # Where solutions share their parameters, a negative state in one says nothing of the others.
             self._telling = self._observable if len(wanted) == len(block.real) else self._counted
-            formulas = Formulas(self._knowledge, self._inquiry.formulation.symbols)
+            formulas = FormulaFinder(self._knowledge, self._inquiry.formulation.symbols)
             found = yield from self._maps(block, wanted, formulas)
             signs = {key: self._positivity(formulas, each) for key, each in found.items()}
             signs |= {key: Positivity.NEVER for key, orbit in wanted.items() if self._is_turned(orbit)}
@@ -68,7 +67,9 @@ class Description:
         }
         return frozenset((x, *map(int, y.coeffs())) for x, y in changed.items())
 
-    def _maps(self, block: Block, wanted: dict[frozenset, Orbit], formulas: Formulas) -> Work[dict[frozenset, Map]]:
+    def _maps(
+        self, block: Cluster, wanted: dict[frozenset, Orbit], formulas: FormulaFinder
+    ) -> Work[dict[frozenset, Map]]:
         """Find formulas for the solutions that change least, and compose those for the others."""
         found: dict[frozenset, Map] = {}
         generators: list[Map] = []
@@ -94,20 +95,20 @@ class Description:
             self._list(formulas, [x for x in found.values() if x not in generators])
         return found
 
-    def _list(self, formulas: Formulas, maps: list[Map]) -> None:
+    def _list(self, formulas: FormulaFinder, maps: list[Map]) -> None:
         listed = (Alternative(values=formulas.by_name(x), positivity=self._positivity(formulas, x)) for x in maps)
         self.solutions = replace(self.solutions, maps=(*self.solutions.maps, *listed))
 
-    def _positivity(self, formulas: Formulas, solution: Map) -> Positivity:
-        signs = {x: _sign(formula) for x, formula in solution.items()}
+    def _positivity(self, formulas: FormulaFinder, solution: Map) -> Positivity:
+        signs = {x: formula.sign for x, formula in solution.items()}
         if any(sign < 0 for x, sign in signs.items() if x in self._telling):
             return Positivity.NEVER
         if all(sign > 0 for sign in signs.values()):
             return Positivity.ALWAYS
         random = Random(0)
         for _ in range(_SIGN_TRIALS):
-            point = [round(10 ** random.uniform(0, 4)) for _ in formulas.field.gens]
-            if all(x.numer(*point) * x.denom(*point) > 0 for x in solution.values()):
+            point = [round(10 ** random.uniform(0, 4)) for _ in formulas.ring.names()]
+            if all(x.is_positive_at(point) for x in solution.values()):
                 return Positivity.SOMETIMES
         return Positivity.UNDETERMINED
 
@@ -123,26 +124,14 @@ def _changes(orbit: Orbit, values: dict[int, int]) -> tuple[int, list[int]]:
     return len(changed), changed
 
 
-def _sign(formula: FracElement) -> int:
-    """Return 1 or -1 if the coefficients show that sign for all positive values, else 0."""
-    signs = {(a > 0) == (b > 0) for a in formula.numer.coeffs() for b in formula.denom.coeffs()}
-    return 0 if len(signs) != 1 else 1 if signs.pop() else -1
-
-
-def _conditions(formulas: Formulas, rivals: list[Map], parameters: list[int]) -> Iterator[Expr]:
+def _conditions(formulas: FormulaFinder, rivals: list[Map], parameters: list[int]) -> Iterator[Expr]:
     """Ask one parameter after another to exceed its other values, among the solutions that are still left."""
     pairs: list[tuple[Expr, Expr]] = []
     while rivals:
-        values = {x: {rival[x] for rival in rivals if x in rival} for x in parameters}
-        best = min(
-            (x for x in parameters if values[x]),
-            key=lambda x: max(len(y.numer) + len(y.denom) + _degree(y) for y in values[x]),
-        )
-        pairs += [(formulas.symbols[best], y) for y in sorted(map(formulas.expression, values[best]), key=str)]
+        values = {x: [rival[x] for rival in rivals if x in rival] for x in parameters}
+        best = min((x for x in parameters if values[x]), key=lambda x: max(y.size for y in values[x]))
+        distinct = {(str(y.above), str(y.below)): y for y in values[best]}
+        pairs += [(formulas.symbols[best], y) for y in sorted(map(formulas.expression, distinct.values()), key=str)]
         rivals = [rival for rival in rivals if best not in rival]
     implied = {(a, d) for (a, b), (c, d) in combinations(pairs, 2) if b == c and isinstance(b, Symbol)}
     return (Greater(*pair) for pair in pairs if pair not in implied)
-
-
-def _degree(formula: FracElement) -> int:
-    return sum(max(map(sum, part.monoms())) for part in (formula.numer, formula.denom))

@@ -13,9 +13,9 @@ def notes_on(inquiries: Sequence[Inquiry], result: Result) -> tuple[str, ...]:
         return ()
     first = inquiries[0].formulation
     notes = [
-        f"Uniqueness is over the complex numbers, at one random point modulo a {first.sample.prime.bit_length()}-bit "
-        "prime. An unlucky point could give a wrong answer. That takes an exact coincidence, but no useful bound on "
-        "its chance is proven; another seed takes another point and another prime."
+        f"Uniqueness is decided over the complex numbers, at a random point modulo a "
+        f"{first.sample.prime.bit_length()}-bit prime (seed {result.settings.seed}); an unlucky point could give "
+        "a wrong answer, and no useful bound on that chance is proven."
     ]
     if first.gap and len(inquiries) > 1:
         notes.append(

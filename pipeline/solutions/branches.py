@@ -17,7 +17,7 @@ _MOMENTS = (1e-9, 1e-12)  # after the start
 _TRIALS = 8  # values for the names that have no nominal one
 
 
-class Branches:
+class KnownBranches:
     """`values` and `starts` are the formulas that hold. A state with a start stands for that."""
 
     def __init__(

@@ -14,7 +14,7 @@ class Obstacle(Wording):
     OPEN_SWITCH = "it depends on a switch that may take another branch in another solution"
     OPEN_EVENT = "it depends on the event {}, which may fire at the start in another solution"
     MOVED_AT_ONCE = "an event may change it at the start in another solution"
-    LATER_COURSE = "its course after a switch or event may depend on values that are not known to be unique"
+    LATER_COURSE = "its trajectory after a switch or event may depend on values that are not known to be unique"
     REST = "it depends on a steady state that has no rational formula, or is not the only one"
     FINAL_OUTPUTS = "outputs at a final steady state are not used to prove one value"
     INSTANT = "an experiment without duration is not used to prove one value"

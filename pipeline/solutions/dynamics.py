@@ -50,7 +50,7 @@ class Dynamics:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Sample:
+class TruePoint:
     """A point modulo a prime: a value for every variable that does not vary, and a seed for the signals."""
 
     prime: int

@@ -14,7 +14,7 @@ from random import Random
 
 from flint import nmod_mpoly
 
-from ..algebra.resultants import algebra_seconds, factors, resultant, ring_of
+from ..algebra.resultants import algebra_seconds, content, factors, resultant, ring_of
 from ..algebra.tape import ONE, SUM, VARIABLE
 from ..algebra.work import Work
 from .fractions import Expansion, Quotient
@@ -34,6 +34,7 @@ class Relation:
     variable: int | None = None
     polynomial: nmod_mpoly = field(init=False)
     degrees: list[int] = field(init=False)
+    absent: int | None = None  # a variable that the factors which were left out do not hold
 
 
 class Eliminator:
@@ -67,7 +68,8 @@ class Eliminator:
         self._pivots: list[tuple[int, Relation]] = []
         self._random = Random(knowledge.sample.seed)
         self._expansion: Expansion
-        self._point: list[int] = []
+        self._point: list[int]
+        self._move_to({})
 
     def _is_simple(self, rate: int) -> bool:
         """Whether a known state's rate is known and linear, as that of time is, and so no worse than a new variable."""
@@ -75,13 +77,19 @@ class Eliminator:
         terms = tape.operands[rate] if tape.kinds[rate] == SUM else (rate,)
         return rate not in self._knowledge.open and all(tape.kinds[x] == VARIABLE or not tape.varies[x] for x in terms)
 
-    def move_to(self, changes: Mapping[int, int]) -> Work[None]:
-        """Take these numbers for parameters, and a generic trajectory on which to tell the factors that hold."""
-        knowledge, ring, prime = self._knowledge, self._ring, self._knowledge.prime
-        starts = {x: self._random.randrange(1, prime) for x in self._dynamics.rates}
-        trajectory = Trajectory(self._dynamics, knowledge.sample, [x for x, _ in self.jets], starts | dict(changes))
-        yield from trajectory.extend(len(self.states) + 3)
-        self._point = [trajectory.series[x][order] * factorial(order) % prime for x, order in self.jets]
+    def _generic_point(self) -> Work[list[int]]:
+        """Return the jets of a generic trajectory, on which to tell the factors that hold."""
+        if not self._point:
+            knowledge, prime = self._knowledge, self._knowledge.prime
+            starts = {x: self._random.randrange(1, prime) for x in self._dynamics.rates}
+            trajectory = Trajectory(self._dynamics, knowledge.sample, [x for x, _ in self.jets], starts | self._changes)
+            yield from trajectory.extend(len(self.states) + 3)
+            self._point = [trajectory.series[x][order] * factorial(order) % prime for x, order in self.jets]
+        return self._point
+
+    def _move_to(self, changes: Mapping[int, int]) -> None:
+        """Take these numbers for parameters."""
+        knowledge, ring, self._changes, self._point = self._knowledge, self._ring, dict(changes), []
         leaves = {x: ring.constant(changes.get(x) or knowledge.value(x)) for x in self._constants}
         variables = self._dynamics.variables(x for x, order in self.jets if not order)
         leaves |= {ONE: ring.constant(1)} | {x: ring.gen(self._places[x, 0]) for x in variables}
@@ -89,8 +97,6 @@ class Eliminator:
 
     def next_relation(self) -> Work[Relation | None]:
         """Return a further relation without unknown states, if there is one. The cheapest step is taken first."""
-        if not self._point:
-            yield from self.move_to({})
         while self._pending:
             relation = min(self._pending, key=self._cost)
             self._pending.remove(relation)
@@ -115,7 +121,7 @@ class Eliminator:
     def repeat(self, relation: Relation, changes: Mapping[int, int]) -> Work[nmod_mpoly | None]:
         """Return the same relation for other numbers in the place of the parameters."""
         done, pending = dict[Relation, nmod_mpoly | None](), [relation]
-        yield from self.move_to(changes)
+        self._move_to(changes)
         while pending:
             if missing := [x for x in pending[-1].parents if x not in done]:
                 pending.append(missing[0])
@@ -155,9 +161,17 @@ class Eliminator:
             polynomial = numerator - denominator * self._ring.gen(self._places[self._subjects[relation.constraint]])
         if polynomial is None or polynomial.is_zero():
             return None
-        yield algebra_seconds(polynomial)
+        yield algebra_seconds(polynomial) / (10 if relation.absent is not None else 1)
+        if relation.absent is not None:  # it has been computed before
+            whole = polynomial.degrees() == relation.polynomial.degrees()
+            return polynomial if whole else polynomial / content(polynomial, relation.absent)
         *others, longest = factors(polynomial)
-        return next((x for x in others if not x(*self._point)), longest)
+        point = (yield from self._generic_point()) if others else []
+        factor = next((x for x in others if not x(*point)), longest)
+        if not hasattr(relation, "polynomial"):
+            pairs = enumerate(zip(polynomial.degrees(), factor.degrees(), strict=True))
+            relation.absent = max((place for place, (a, b) in pairs if a == b > 0), default=None)
+        return factor
 
     def _derivative(self, polynomial: nmod_mpoly) -> Work[nmod_mpoly | None]:
         terms: list[Quotient] = []

@@ -15,7 +15,7 @@ from ...models import Event, Experiment
 from ...models.dependencies import names_behind
 from ..algebra.tape import EXP, LOG
 from ..experiments.translation import Meaning, Translator
-from .branches import Branches
+from .branches import KnownBranches
 from .doubts import Obstacle
 from .layout import ExperimentCopy, Layout
 from .rests import only_steady_state
@@ -28,10 +28,10 @@ class FirstPhase(ExperimentCopy):
         formulas = {**({} if rest else model.starts), **experiment.starts}
         self._changed: dict[str, int] = {}  # parameters and constants, after the events at the start
         self._start_formulas = formulas
-        self._branches = Branches(model, experiment, experiment.values, {} if rest else formulas)
+        self._branches = KnownBranches(model, experiment, experiment.values, {} if rest else formulas)
         self._quiet = not rest and all(map(self._branches.is_quiet, self.events))
         if any(self._branches.fires_at_start(event) is not False for event in self.events):
-            self._branches = Branches(model, experiment, experiment.values, {})
+            self._branches = KnownBranches(model, experiment, experiment.values, {})
         start = experiment.start_time
         layout.starts[self.time] = self.tape.constant(Fraction(start.p, start.q))
         self.translate = translate = self.translator(experiment.values)
@@ -65,7 +65,7 @@ class FirstPhase(ExperimentCopy):
         layout, experiment, rest = self.layout, self.experiment, self.experiment.steady_state
         assert rest is not None
         values, branches = {**experiment.values, **rest.values}, self._branches
-        self._branches = Branches(self.model, experiment, values, {}, resting=True)
+        self._branches = KnownBranches(self.model, experiment, values, {}, resting=True)
         rates = list(map(self.translator(values), self.model.rates.values()))
         self._branches, states = branches, list(self.states.values())
         rates = layout.at_start(rates)  # of time and the inputs; the states have no start yet

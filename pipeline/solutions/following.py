@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from random import Random
 
@@ -14,6 +15,7 @@ from .knowledge import Knowledge
 from .taylor import Trajectory
 
 Series = dict[int, nmod_poly]  # by variable
+_FEW_TERMS = 60  # are tried without first finding the degree in each variable
 _LINE = 16  # coefficients along a line, which show numerators and denominators of degrees up to 13 together
 
 
@@ -28,7 +30,8 @@ class Follower:
         self._random, self._length = Random(0), 1
         self._curve: Series = {}
         self.other = self._constant(other)
-        self._lines: dict[frozenset[int], Series] = {}
+        self._whole: Series = {}  # along a line in all variables
+        self._lines: dict[int, tuple[int, Series]] = {}  # along one, with the number of coefficients
         self._products: dict[Monomial, nmod_poly] = {}
         self._inverse: nmod_mat
 
@@ -44,8 +47,8 @@ class Follower:
         yield from trajectory.extend(self._rows[-1][1] + 1)
         return [zero + trajectory.series[x][order] for x, order in self._rows]
 
-    def dependence(self, variables: Sequence[int]) -> Work[dict[int, set[int]] | None]:
-        """Return on which of the variables each changed value depends, having chosen the equations to follow."""
+    def begin(self) -> Work[bool]:
+        """Choose the equations to follow, and return whether they isolate the solution."""
         columns = []
         for x in self._start:
             columns.append(
@@ -54,11 +57,19 @@ class Follower:
         echelon, rows = SparseEchelon(range(len(columns)), self._prime), list(zip(*columns, strict=True))
         chosen = [n for n, row in enumerate(rows) if echelon.insert(dict(enumerate(row))) is None]
         if len(chosen) < len(columns):
-            return None
+            return False
         self._rows, self._inverse = (
             [self._rows[n] for n in chosen],
             nmod_mat([rows[n] for n in chosen], self._prime).inv(),
         )
+        return True
+
+    def is_rational(self, variables: Sequence[int]) -> Work[bool]:
+        self._whole = yield from self._along(variables, _LINE)
+        return all(_pade_degrees(series, self._power(_LINE)) for series in self._whole.values())
+
+    def dependence(self, variables: Sequence[int]) -> Work[dict[int, set[int]]]:
+        """Return on which of the variables each changed value depends."""
         uses: dict[int, set[int]] = {x: set() for x in self._start}
         for variable in set(self._knowledge.dynamics.upstream(self._outputs)).intersection(variables):
             for x, series in (yield from self._along({variable}, 2)).items():
@@ -78,18 +89,20 @@ class Follower:
 
     def degrees(self, x: int, uses: set[int]) -> Work[list[tuple[int, dict[int, int]]] | None]:
         """Return the degrees of a value's numerator and denominator, in all and by variable; None if it has none."""
-        found = []
-        for variables in (uses, *({variable} for variable in sorted(uses))):
-            key, length = frozenset(variables), _LINE if not found else sum(found[0]) + 3
-            if key not in self._lines or max(map(len, self._lines[key].values())) < length:
-                self._lines[key] = yield from self._along(key, length)
-            if (degrees := _pade_degrees(self._lines[key][x].truncate(length), self._power(length))) is None:
-                return None
-            found.append(degrees)
-        total, *single = found
-        return [
-            (total[n], {y: each[n] for y, each in zip(sorted(uses), single, strict=True) if each[n]}) for n in (0, 1)
-        ]
+        total = _pade_degrees(self._whole[x], self._power(_LINE))
+        if total is None:
+            return None
+        if math.comb(len(uses) + max(total), len(uses)) <= _FEW_TERMS:
+            return [(degree, dict.fromkeys(sorted(uses), degree)) for degree in total]
+        single = {}
+        for variable in sorted(uses):
+            for length in (5, sum(total) + 3):
+                if variable not in self._lines or self._lines[variable][0] < length:
+                    self._lines[variable] = length, (yield from self._along([variable], length))
+                if degrees := _pade_degrees(self._lines[variable][1][x].truncate(length), self._power(length)):
+                    single[variable] = degrees
+                    break
+        return [(total[n], {y: each[n] for y, each in single.items() if each[n]}) for n in (0, 1)]
 
     def choose_curve(self, variables: Iterable[int]) -> None:
         self._curve = self._constant({x: self._knowledge.values[x] for x in variables})

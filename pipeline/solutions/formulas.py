@@ -10,32 +10,31 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from random import Random
-from typing import Any
 
-from flint import nmod_mat, nmod_poly
-from sympy import QQ, Expr, Symbol, factor
-from sympy.polys.fields import FracElement, FracField
+from flint import fmpz_mpoly, fmpz_mpoly_ctx, nmod_mat, nmod_poly
+from sympy import Expr, Symbol
 
-from ..algebra.field import PRIMES, invert, reconstruct, residue
+from ..algebra.field import PRIMES, invert, reconstruct
 from ..algebra.groebner.points import Orbit
 from ..algebra.polynomials import Monomial
 from ..algebra.work import Work
-from .dynamics import Sample
+from .dynamics import TruePoint
 from .following import Follower
 from .knowledge import Knowledge
+from .quotients import Formula
 from .taylor import Trajectory
 
-Map = dict[int, FracElement]  # by variable that changes
+Map = dict[int, Formula]  # by variable that changes
 _MOST_TERMS = 700  # that are tried for one formula
 _SURPLUS = 4
 _HEIGHT = 2**22  # of a coefficient's numerator and denominator
 
 
-class Formulas:
+class FormulaFinder:
     def __init__(self, knowledge: Knowledge, symbols: Mapping[int, Symbol]) -> None:
         self._knowledge, self._prime, self.symbols = knowledge, knowledge.prime, symbols
         self._variables = sorted(symbols.keys() & set(knowledge.nodes))
-        self.field = FracField([symbols[x] for x in self._variables], QQ)
+        self.ring = fmpz_mpoly_ctx.get([f"x{x}" for x in self._variables], "lex")
 
     def of(self, orbit: Orbit) -> Work[Map | None]:
         """Return the formulas for a solution, or None if none are found."""
@@ -49,18 +48,19 @@ class Formulas:
         found = yield from self._interpolate(other, guessed)
         return found if found and (yield from self._is_verified(found)) else None
 
-    def _guess(self, value: int, changing: Mapping[int, int]) -> FracElement | None:
+    def _guess(self, value: int, changing: Mapping[int, int]) -> Formula | None:
         """Most other solutions swap values or change signs."""
         for x in changing:
             for sign in (1, -1):
                 if self._knowledge.values[x] * sign % self._prime == value:
-                    return self.field.gens[self._variables.index(x)] * sign
+                    return Formula.of(self.ring.gen(self._variables.index(x)) * sign)
         return None
 
     def _interpolate(self, other: dict[int, int], guessed: Map) -> Work[Map | None]:
         follower = Follower(self._knowledge, other)
-        if (uses := (yield from follower.dependence(self._variables))) is None:
+        if not (yield from follower.begin()) or not (yield from follower.is_rational(self._variables)):
             return None
+        uses = yield from follower.dependence(self._variables)
         found, open_ = dict(guessed), sorted(other.keys() - guessed.keys(), key=lambda x: len(uses[x]))
         follower.choose_curve(set().union(*uses.values()))
         for x in open_:
@@ -70,9 +70,7 @@ class Formulas:
             found[x] = formula
         return found
 
-    def _fit(
-        self, follower: Follower, x: int, degrees: Sequence[tuple[int, dict[int, int]]]
-    ) -> Work[FracElement | None]:
+    def _fit(self, follower: Follower, x: int, degrees: Sequence[tuple[int, dict[int, int]]]) -> Work[Formula | None]:
         """`degrees` bound the numerator and the denominator, in all and by variable."""
         if (
             sum(
@@ -95,23 +93,21 @@ class Formulas:
         vector = [int(null[n, 0]) for n in range(len(columns))] if nullity else [0]
         if not (scale := next((value for value in reversed(vector) if value), 0)):
             return None
-        numbers = [reconstruct(value * invert(scale, self._prime), self._prime, _HEIGHT) for value in vector]
-        if None in numbers:
+        found = (reconstruct(value * invert(scale, self._prime), self._prime, _HEIGHT) for value in vector)
+        if len(numbers := [x for x in found if x is not None]) < len(vector):
             return None
-        return self._polynomial(above, numbers) / self._polynomial(below, numbers[len(above) :])
+        common = math.lcm(*(x.denominator for x in numbers))
+        whole = [int(x * common) for x in numbers]
+        return Formula.of(self._polynomial(above, whole), self._polynomial(below, whole[len(above) :]))
 
-    def _polynomial(self, monomials: Sequence[Monomial], numbers: Sequence[Any]) -> FracElement:
+    def _polynomial(self, monomials: Sequence[Monomial], numbers: Sequence[int]) -> fmpz_mpoly:
         terms = zip(monomials, numbers, strict=False)
-        return self.field(
-            self.field.ring(
-                {tuple(map(m.count, self._variables)): QQ(c.numerator, c.denominator) for m, c in terms if c}
-            )
-        )
+        return self.ring.from_dict({tuple(map(m.count, self._variables)): value for m, value in terms if value})
 
     def _is_verified(self, solution: Map) -> Work[bool]:
         knowledge, random = self._knowledge, Random(1)
         dynamics, prime = knowledge.dynamics, next(x for x in PRIMES if x != self._prime)
-        sample = Sample(prime=prime, values={x: random.randrange(1, prime) for x in knowledge.sample.values}, seed=1)
+        sample = TruePoint(prime=prime, values={x: random.randrange(1, prime) for x in knowledge.sample.values}, seed=1)
         try:
             changes = {x: self._value(formula, sample.values, prime) for x, formula in solution.items()}
             outputs = knowledge.downstream(solution, through_known=True).intersection(dynamics.outputs)
@@ -122,13 +118,8 @@ class Formulas:
             return False
         return all(true.series[x] == other.series[x] for x in outputs)
 
-    def _value(self, formula: FracElement, values: Mapping[int, int], prime: int) -> int:
-        def evaluated(polynomial: Any) -> int:
-            powers = (zip(self._variables, exponents, strict=True) for exponents in polynomial)
-            products = (math.prod(pow(values[x], n, prime) for x, n in each if n) for each in powers)
-            return sum(residue(c, prime) * x for c, x in zip(polynomial.values(), products, strict=True))
-
-        return int(evaluated(formula.numer) * invert(evaluated(formula.denom), prime) % prime)
+    def _value(self, formula: Formula, values: Mapping[int, int], prime: int) -> int:
+        return formula.residue([values[x] for x in self._variables], prime)
 
     def point_after(self, first: Map, second: Map) -> Orbit:
         values = dict(self._knowledge.values)
@@ -138,22 +129,13 @@ class Formulas:
 
     def composed(self, first: Map, second: Map) -> Map:
         """Return the solution that `second` makes of the one that `first` gives."""
-        own = dict(zip(self._variables, self.field.gens, strict=True))
+        own = dict(zip(self._variables, map(Formula.of, self.ring.gens()), strict=True))
         images = list((own | first).values())
+        both = first | {x: formula.at(images) for x, formula in second.items()}
+        return {x: formula for x, formula in both.items() if formula.above != own[x].above * formula.below}
 
-        def moved(polynomial: Any) -> FracElement:
-            terms = (
-                math.prod((y**n for y, n in zip(images, m, strict=True) if n), start=self.field(c))
-                for m, c in polynomial.items()
-            )
-            return sum(terms, self.field.zero)
-
-        both = first | {x: moved(formula.numer) / moved(formula.denom) for x, formula in second.items()}
-        return {x: formula for x, formula in both.items() if formula - own[x]}
-
-    def expression(self, formula: FracElement) -> Expr:
-        plain = formula.as_expr()
-        return min(plain, factor(plain), key=lambda x: x.count_ops())
+    def expression(self, formula: Formula) -> Expr:
+        return formula.expression([self.symbols[x] for x in self._variables])
 
     def by_name(self, solution: Map) -> dict[str, Expr]:
         ordered = sorted(solution, key=lambda x: (x in self._knowledge.dynamics.initials, x))

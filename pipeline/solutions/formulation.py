@@ -17,7 +17,7 @@ from ..algebra.tape import VARIABLE
 from ..experiments.translation import Meaning, Translator
 from ..experiments.unknowns import experiments_of, unknowns_of
 from .doubts import Obstacle
-from .dynamics import Dynamics, Sample
+from .dynamics import Dynamics, TruePoint
 from .first_phase import FirstPhase
 from .free_timing import FreeTiming
 from .layout import ExperimentCopy, Layout
@@ -29,7 +29,7 @@ Question = str | Expr  # a variable's name, or a rational function of initial va
 @dataclass(kw_only=True)
 class Formulation:
     dynamics: Dynamics
-    sample: Sample
+    sample: TruePoint
     nodes: dict[Question, int]
     refused: dict[Question, str]  # those without a node, and why
     symbols: dict[int, Symbol]  # the variables of the tape that have a name in the result or the model
@@ -62,7 +62,7 @@ def formulate(result: Result, functions: Sequence[Expr], free_timing: bool = Fal
     premises = [x for node, others in lifting.consequences.items() for x in (node, *others)]
     return Formulation(
         dynamics=_dynamics(layout, [*nodes.values(), *lifting.rigid, *premises], lifting.tied),
-        sample=Sample(prime=prime, values=lifting.values, seed=random.getrandbits(64)),
+        sample=TruePoint(prime=prime, values=lifting.values, seed=random.getrandbits(64)),
         nodes=nodes,
         refused=refused,
         symbols=symbols,

@@ -13,10 +13,10 @@ from ...models.verdicts import Uniqueness
 from ..algebra.groebner.points import Orbit
 from ..algebra.work import Work
 from .dynamics import Dynamics
-from .fibre import Block, Fibre, differences, fits
+from .fibre import Cluster, Fibre, differences, fits
 from .formulation import Formulation, Question
 from .knowledge import Knowledge
-from .search import Search
+from .search import RouteSearch
 from .structure import LocalVerdicts, structure_of
 
 
@@ -48,7 +48,7 @@ class Inquiry:
                 structure = replace(structure, free=tuple(x for x in structure.free if x not in dynamics.parameters))
             self.knowledge = knowledge = Knowledge(dynamics, self.formulation.sample, structure)
             self.fibre, self._moving = Fibre(self._is_real), (yield from self._find_moving())
-            search, going = Search(knowledge, self.fibre), True
+            search, going = RouteSearch(knowledge, self.fibre), True
             yield from knowledge.refresh()
             self._read()
             while going and not self._implied() and (wanted - self._moving) & knowledge.open:
@@ -92,7 +92,7 @@ class Inquiry:
         if len(counted) == len(self.parameters) and counted.isdisjoint(self.knowledge.open | self._moving):
             self.most = math.prod(self._values(block, block.others, counted) for block in blocks)
 
-    def _values(self, block: Block, orbits: Iterable[Orbit], counted: set[int]) -> int:
+    def _values(self, block: Cluster, orbits: Iterable[Orbit], counted: set[int]) -> int:
         return distinct_values(
             orbits, {x: self.knowledge.values[x] for x in block.variables & counted}, self.knowledge.prime
         )

@@ -10,7 +10,7 @@ from ..algebra.field import invert
 from ..algebra.polynomials import Polynomial, substituted, variables_of, without_content
 from ..algebra.tape import ONE, PRODUCT, VARIABLE
 from ..algebra.work import Work
-from .dynamics import Dynamics, Sample
+from .dynamics import Dynamics, TruePoint
 from .structure import Structure
 from .taylor import Trajectory
 
@@ -30,7 +30,7 @@ class Knowledge:
     known only in `truncated` knowledge, which in turn uses nothing but those orders.
     """
 
-    def __init__(self, dynamics: Dynamics, sample: Sample, structure: Structure, truncated: bool = False) -> None:
+    def __init__(self, dynamics: Dynamics, sample: TruePoint, structure: Structure, truncated: bool = False) -> None:
         self.dynamics, self.sample, self.structure, self.prime = dynamics, sample, structure, sample.prime
         self.values = dict(sample.values)
         self.nodes = dynamics.upstream([ONE, *dynamics.outputs, *dynamics.rates, *dynamics.unknowns, *dynamics.watched])

@@ -19,7 +19,7 @@ from ..algebra.field import invert
 from ..algebra.polynomials import Polynomial, monomial_of, tidy
 from ..algebra.sparse_interpolation import Recurrences, Terms, terms_of, times
 from ..algebra.work import Work, in_turns
-from .dynamics import Sample
+from .dynamics import TruePoint
 from .elimination import Eliminator, Jet, Relation
 from .harvest import linear_relations
 from .knowledge import Knowledge
@@ -162,7 +162,7 @@ class _Sampler:
         knowledge, prime, random = self._knowledge, independence.SMALL_PRIME, Random(0)
         if knowledge.dynamics.tied:
             return False
-        sample = Sample(prime=prime, values={x: random.randrange(1, prime) for x in knowledge.sample.values}, seed=0)
+        sample = TruePoint(prime=prime, values={x: random.randrange(1, prime) for x in knowledge.sample.values}, seed=0)
         length = len(self._monomials) + independence.SURPLUS
         try:
             trajectory = Trajectory(knowledge.dynamics, sample, [node for node, _ in self._jets])

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import time
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
@@ -49,7 +51,7 @@ class _Task:
         return float(wait + seconds * (linear + square * seconds))
 
 
-class Search:
+class RouteSearch:
     def __init__(self, knowledge: Knowledge, fibre: Fibre) -> None:
         self.knowledge, self.fibre = knowledge, fibre
         self._tasks: dict[tuple[_Kind, Hashable], _Task] = {}
@@ -151,14 +153,19 @@ class Search:
             self._bases.add(frozenset(block))
 
     def _run(self, basis: GroebnerBasis, knowledge: Knowledge) -> Work[bool]:
-        """Complete a basis, unless it gives a parameter one value before. Return whether it did."""
-        while not basis.complete:
+        """Complete a basis, and return whether it gave parameters one value.
+
+        Once it has, it may take as long again. After that it is better to begin anew with the smaller problem.
+        """
+        began, deadline, single = time.perf_counter(), math.inf, set[int]()
+        while not basis.complete and time.perf_counter() < deadline:
             if (yield from basis.step()):
-                single = yield from _single_values(basis)
-                if knowledge.unknown & single.intersection(knowledge.dynamics.parameters):
-                    knowledge.pin(single)
-                    return True
-        return False
+                single = (yield from _single_values(basis)) & knowledge.unknown
+                if not single.isdisjoint(knowledge.dynamics.parameters):
+                    deadline = min(deadline, 2 * time.perf_counter() - began)
+        if deadline < math.inf:
+            knowledge.pin(single)
+        return deadline < math.inf
 
     def _solve_jets(
         self, knowledge: Knowledge, constraints: list[int], given: list[Polynomial], unknowns: set[int]

@@ -15,7 +15,7 @@ from ..algebra.field import Vector, add_multiple
 from ..algebra.short import SparseRows
 from ..algebra.tape import INVERSE, PRODUCT, SUM, ZERO
 from ..algebra.work import Work
-from .dynamics import Dynamics, Sample
+from .dynamics import Dynamics, TruePoint
 from .taylor import Trajectory
 
 _PLATEAU = 24  # orders without news that end the search from a special start, as in the local analysis
@@ -40,7 +40,7 @@ class LocalVerdicts:
     order: int  # the last that raised the rank
 
 
-def structure_of(dynamics: Dynamics, sample: Sample, local: LocalVerdicts | None) -> Work[Structure]:
+def structure_of(dynamics: Dynamics, sample: TruePoint, local: LocalVerdicts | None) -> Work[Structure]:
     delay = 0 if dynamics.generic else _longest_delay(dynamics, sample)
     if local and not local.deficiency:
         return Structure((), (), frozenset(), _final_order(dynamics, local.order, delay))
@@ -63,7 +63,7 @@ def _final_order(dynamics: Dynamics, last: int, delay: int) -> int:
 
 
 def _eliminate(
-    dynamics: Dynamics, sample: Sample, length: int, local: LocalVerdicts | None, delay: int
+    dynamics: Dynamics, sample: TruePoint, length: int, local: LocalVerdicts | None, delay: int
 ) -> Work[tuple[SparseEchelon, int] | None]:
     """Return the echelon form of the outputs' gradients, or None if the series are too short to settle its rank."""
     prime, unknowns = sample.prime, set(local.moving if local else dynamics.unknowns)
@@ -85,7 +85,7 @@ def _eliminate(
 
 
 def gradient_rows(
-    dynamics: Dynamics, sample: Sample, length: int, unknowns: Iterable[int], changes: dict[int, int] | None = None
+    dynamics: Dynamics, sample: TruePoint, length: int, unknowns: Iterable[int], changes: dict[int, int] | None = None
 ) -> Work[tuple[SparseRows, dict[int, Vector]]]:
     """Return the gradients of the outputs' derivatives by states and parameters, and those of the starts."""
     gradient, prime = Differentiator(dynamics.tape, {*unknowns, *dynamics.rates}), sample.prime
@@ -129,7 +129,7 @@ def _best_to_fix(dynamics: Dynamics, directions: list[Vector], prime: int) -> tu
     return (*fixed, *(x for x in loose if echelon.insert(entries[x]) is None)), frozenset(loose)
 
 
-def _longest_delay(dynamics: Dynamics, sample: Sample) -> int:
+def _longest_delay(dynamics: Dynamics, sample: TruePoint) -> int:
     """Return the highest order at which a node that starts at zero can first leave it: c^50 does so at 50."""
     tape, trajectory = dynamics.tape, Trajectory(dynamics, sample, dynamics.outputs)
     trajectory.advance()

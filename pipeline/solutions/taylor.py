@@ -10,12 +10,15 @@ from typing import Any
 from flint import nmod_poly
 
 from ..algebra.field import invert, residue, root_of_unity
-from ..algebra.tape import IMAGINARY, INVERSE, ONE, PRODUCT, SUM, VARIABLE
+from ..algebra.tape import IMAGINARY, ONE, PRODUCT, SUM, VARIABLE
 from ..algebra.work import Work
-from .dynamics import Dynamics, Sample
+from .dynamics import Dynamics, TruePoint
 
-_BLOCK = 64  # orders between the products that FLINT takes of long series
-_SECONDS_PER_NODE = 3e-6
+_BLOCK = 48  # orders between the products that FLINT takes of long series
+_SECONDS_PER_NODE = 2e-6
+_SCALED = -1  # the kind of a product with a constant
+
+Step = tuple[int, list[Any], list[list[Any]], list[int]]  # a kind, its series, its operands', and its weights or node
 
 
 class Trajectory:
@@ -28,7 +31,7 @@ class Trajectory:
     def __init__(
         self,
         dynamics: Dynamics,
-        sample: Sample,
+        sample: TruePoint,
         roots: Iterable[int],
         changes: Mapping[int, Any] | None = None,
         modulus: nmod_poly | None = None,
@@ -40,29 +43,59 @@ class Trajectory:
         tape, nodes = dynamics.tape, dynamics.upstream(roots, self._given)
         self.length = 0
         self.series: dict[int, list[Any]] = {node: [] for node in nodes}
-        self._weights = {n: [residue(w, sample.prime) for w in tape.weights[n]] for n in nodes if tape.kinds[n] == SUM}
         self._constants = [node for node in nodes if not tape.varies[node]]
         varying = [node for node in nodes if tape.varies[node]]
         self._variables = [node for node in varying if tape.kinds[node] == VARIABLE or node in self._given]
         self._signals = {x: Random(f"{sample.seed} {x}") for x in self._variables if x not in dynamics.rates}
-        self._operations = [node for node in varying if tape.kinds[node] != VARIABLE and node not in self._given]
+        self._constant_steps = self._program(x for x in self._constants if x not in self._values)
+        self._steps = self._program(x for x in varying if tape.kinds[x] != VARIABLE and x not in self._given)
         self._early: dict[int, nmod_poly] = {}  # by node: the product of its factors up to the current block
+
+    def _program(self, nodes: Iterable[int]) -> list[Step]:
+        tape, series, prime, steps = self._dynamics.tape, self.series, self._sample.prime, list[Step]()
+        for node in nodes:
+            kind, operands = tape.kinds[node], sorted(tape.operands[node], key=tape.varies.__getitem__)
+            if kind == SUM:
+                operands, extra = list(tape.operands[node]), [residue(x, prime) for x in tape.weights[node]]
+            else:
+                kind, extra = _SCALED if kind == PRODUCT and not tape.varies[operands[0]] else kind, [node]
+            steps.append((kind, series[node], [series[x] for x in operands], extra))
+        return steps
 
     def extend(self, length: int) -> Work[None]:
         while self.length < length:
-            yield _SECONDS_PER_NODE * len(self.series)
+            yield _SECONDS_PER_NODE * len(self._steps)
             self.advance()
 
     def advance(self) -> None:
-        """Add one coefficient to every series."""
+        """Add one coefficient to every series. Those of constants are padded with zeros ahead of time."""
         order, series = self.length, self.series
-        for node in self._constants:
-            series[node].append(0 if order else self._values[node] if node in self._values else self._operation(node))
+        if not order:
+            for node in self._values.keys() & self._constants:
+                series[node].append(self._values[node])
+            self._run(self._constant_steps)
+        elif not order & (order - 1):
+            for node in self._constants:
+                series[node] += [0] * order
         for node, value in list(self._next_variables()):
             series[node].append(value)
-        for node in self._operations:
-            series[node].append(self._operation(node))
+        self._run(self._steps)
         self.length += 1
+
+    def _run(self, steps: list[Step]) -> None:
+        order, modulus = self.length, self._modulus
+        for kind, own, operands, extra in steps:
+            if kind == _SCALED:
+                value = operands[0][0] * operands[1][order]
+            elif kind == SUM:
+                value = sum(map(mul, [x[order] for x in operands], extra))
+            elif kind == PRODUCT:
+                value = self._convolution(extra[0], operands[0], operands[1])
+            elif order:
+                value = -own[0] * (self._convolution(extra[0], operands[0], [*own, 0]) % modulus)
+            else:
+                value = self._inverse(operands[0][0])
+            own.append(value % modulus)
 
     def _next_variables(self) -> Iterator[tuple[int, Any]]:
         order, dynamics, prime = self.length, self._dynamics, self._sample.prime
@@ -76,22 +109,6 @@ class Trajectory:
                 yield node, self.series[dynamics.rates[node]][order - 1] * scale % self._modulus
             else:
                 yield node, self._values[node] if node in self._values else self.series[dynamics.starts[node]][0]
-
-    def _operation(self, node: int) -> Any:
-        tape, series, order = self._dynamics.tape, self.series, self.length
-        kind, operands = tape.kinds[node], tape.operands[node]
-        if kind == SUM:
-            return sum(map(mul, [series[x][order] for x in operands], self._weights[node])) % self._modulus
-        first = series[operands[0]]
-        if kind == PRODUCT:
-            second = series[operands[1]]
-            if tape.varies[operands[0]] and tape.varies[operands[1]]:
-                return self._convolution(node, first, second) % self._modulus
-            return (first[order] * second[0] if tape.varies[operands[0]] else first[0] * second[order]) % self._modulus
-        assert kind == INVERSE
-        if not order:
-            return self._inverse(first[0])
-        return -series[node][0] * (self._convolution(node, first, [*series[node], 0]) % self._modulus) % self._modulus
 
     def _convolution(self, node: int, first: list[Any], second: list[Any]) -> Any:
         order, prime = self.length, self._sample.prime
