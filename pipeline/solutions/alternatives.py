@@ -14,7 +14,7 @@ from ...models.expressions import Greater
 from ...models.solutions import Alternative, Positivity, Solutions
 from ..algebra.groebner.points import Orbit
 from ..algebra.work import Work
-from .fibre import Cluster
+from .fibre import SolvedBlock
 from .formulas import FormulaFinder, Map
 from .formulation import Question
 from .inquiry import Inquiry
@@ -68,7 +68,7 @@ class Description:
         return frozenset((x, *map(int, y.coeffs())) for x, y in changed.items())
 
     def _maps(
-        self, block: Cluster, wanted: dict[frozenset, Orbit], formulas: FormulaFinder
+        self, block: SolvedBlock, wanted: dict[frozenset, Orbit], formulas: FormulaFinder
     ) -> Work[dict[frozenset, Map]]:
         """Find formulas for the solutions that change least, and compose those for the others."""
         found: dict[frozenset, Map] = {}

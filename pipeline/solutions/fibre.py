@@ -15,7 +15,7 @@ from .taylor import Trajectory
 
 
 @dataclass(frozen=True)
-class Cluster:
+class SolvedBlock:
     """Unknowns that change together, and their solutions other than the true one."""
 
     variables: frozenset[int]
@@ -32,7 +32,7 @@ class Fibre:
     """
 
     def __init__(self, is_real: Callable[[Orbit], Work[bool]]) -> None:
-        self.blocks: list[Cluster] = []
+        self.blocks: list[SolvedBlock] = []
         self.several: set[int] = set()  # the watched nodes that a real solution changes
         self.doubtful: set[int] = set()  # and those that any solution changes
         self._is_real, self._random = is_real, Random(0)
@@ -57,7 +57,7 @@ class Fibre:
         yield from self._keep(knowledge, blocks)
         return True
 
-    def _keep(self, knowledge: Knowledge, blocks: Iterable[Cluster]) -> Work[None]:
+    def _keep(self, knowledge: Knowledge, blocks: Iterable[SolvedBlock]) -> Work[None]:
         """Nothing is yielded between the test that a block is still open and its being settled."""
         for block in blocks:
             watched = knowledge.downstream(block.variables).intersection(knowledge.dynamics.watched)
@@ -73,11 +73,11 @@ class Fibre:
                 self.blocks += [replace(block, real=tuple(real))] if block.others else []
                 knowledge.pin(block.variables)
 
-    def _block(self, knowledge: Knowledge, equations: Sequence[Polynomial], finished: bool) -> Work[Cluster | None]:
+    def _block(self, knowledge: Knowledge, equations: Sequence[Polynomial], finished: bool) -> Work[SolvedBlock | None]:
         variables = sorted(set().union(*map(variables_of, equations)))
         wanted = [x for x in variables if x in knowledge.sample.values]
         if knowledge.unknown.isdisjoint(wanted):
-            return Cluster(frozenset(), (), True)
+            return SolvedBlock(frozenset(), (), True)
         basis = GroebnerBasis(equations, variables[::-1], knowledge.prime)
         yield from basis.run()
         orbits = yield from simple_points(basis, wanted, self._random)
@@ -92,7 +92,7 @@ class Fibre:
                 fitting.append(orbit)
             elif not finished:
                 return None
-        return Cluster(frozenset(wanted), tuple(fitting), len(fitting) == len(others))
+        return SolvedBlock(frozenset(wanted), tuple(fitting), len(fitting) == len(others))
 
 
 def fits(knowledge: Knowledge, orbit: Orbit) -> Work[bool]:

@@ -21,10 +21,10 @@ from ..algebra.work import Work
 from .dynamics import TruePoint
 from .following import Follower
 from .knowledge import Knowledge
-from .quotients import Formula
+from .quotients import RationalFunction
 from .taylor import Trajectory
 
-Map = dict[int, Formula]  # by variable that changes
+Map = dict[int, RationalFunction]  # by variable that changes
 _MOST_TERMS = 700  # that are tried for one formula
 _SURPLUS = 4
 _HEIGHT = 2**22  # of a coefficient's numerator and denominator
@@ -48,12 +48,12 @@ class FormulaFinder:
         found = yield from self._interpolate(other, guessed)
         return found if found and (yield from self._is_verified(found)) else None
 
-    def _guess(self, value: int, changing: Mapping[int, int]) -> Formula | None:
+    def _guess(self, value: int, changing: Mapping[int, int]) -> RationalFunction | None:
         """Most other solutions swap values or change signs."""
         for x in changing:
             for sign in (1, -1):
                 if self._knowledge.values[x] * sign % self._prime == value:
-                    return Formula.of(self.ring.gen(self._variables.index(x)) * sign)
+                    return RationalFunction.of(self.ring.gen(self._variables.index(x)) * sign)
         return None
 
     def _interpolate(self, other: dict[int, int], guessed: Map) -> Work[Map | None]:
@@ -70,7 +70,9 @@ class FormulaFinder:
             found[x] = formula
         return found
 
-    def _fit(self, follower: Follower, x: int, degrees: Sequence[tuple[int, dict[int, int]]]) -> Work[Formula | None]:
+    def _fit(
+        self, follower: Follower, x: int, degrees: Sequence[tuple[int, dict[int, int]]]
+    ) -> Work[RationalFunction | None]:
         """`degrees` bound the numerator and the denominator, in all and by variable."""
         if (
             sum(
@@ -98,7 +100,7 @@ class FormulaFinder:
             return None
         common = math.lcm(*(x.denominator for x in numbers))
         whole = [int(x * common) for x in numbers]
-        return Formula.of(self._polynomial(above, whole), self._polynomial(below, whole[len(above) :]))
+        return RationalFunction.of(self._polynomial(above, whole), self._polynomial(below, whole[len(above) :]))
 
     def _polynomial(self, monomials: Sequence[Monomial], numbers: Sequence[int]) -> fmpz_mpoly:
         terms = zip(monomials, numbers, strict=False)
@@ -118,7 +120,7 @@ class FormulaFinder:
             return False
         return all(true.series[x] == other.series[x] for x in outputs)
 
-    def _value(self, formula: Formula, values: Mapping[int, int], prime: int) -> int:
+    def _value(self, formula: RationalFunction, values: Mapping[int, int], prime: int) -> int:
         return formula.residue([values[x] for x in self._variables], prime)
 
     def point_after(self, first: Map, second: Map) -> Orbit:
@@ -129,12 +131,12 @@ class FormulaFinder:
 
     def composed(self, first: Map, second: Map) -> Map:
         """Return the solution that `second` makes of the one that `first` gives."""
-        own = dict(zip(self._variables, map(Formula.of, self.ring.gens()), strict=True))
+        own = dict(zip(self._variables, map(RationalFunction.of, self.ring.gens()), strict=True))
         images = list((own | first).values())
         both = first | {x: formula.at(images) for x, formula in second.items()}
         return {x: formula for x, formula in both.items() if formula.above != own[x].above * formula.below}
 
-    def expression(self, formula: Formula) -> Expr:
+    def expression(self, formula: RationalFunction) -> Expr:
         return formula.expression([self.symbols[x] for x in self._variables])
 
     def by_name(self, solution: Map) -> dict[str, Expr]:

@@ -13,7 +13,7 @@ from ...models.verdicts import Uniqueness
 from ..algebra.groebner.points import Orbit
 from ..algebra.work import Work
 from .dynamics import Dynamics
-from .fibre import Cluster, Fibre, differences, fits
+from .fibre import Fibre, SolvedBlock, differences, fits
 from .formulation import Formulation, Question
 from .knowledge import Knowledge
 from .search import RouteSearch
@@ -92,7 +92,7 @@ class Inquiry:
         if len(counted) == len(self.parameters) and counted.isdisjoint(self.knowledge.open | self._moving):
             self.most = math.prod(self._values(block, block.others, counted) for block in blocks)
 
-    def _values(self, block: Cluster, orbits: Iterable[Orbit], counted: set[int]) -> int:
+    def _values(self, block: SolvedBlock, orbits: Iterable[Orbit], counted: set[int]) -> int:
         return distinct_values(
             orbits, {x: self.knowledge.values[x] for x in block.variables & counted}, self.knowledge.prime
         )

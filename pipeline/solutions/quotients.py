@@ -13,14 +13,14 @@ from ..algebra.field import invert
 
 
 @dataclass(frozen=True, eq=False)
-class Formula:
+class RationalFunction:
     """In lowest terms, with a positive leading coefficient below."""
 
     above: fmpz_mpoly
     below: fmpz_mpoly
 
     @classmethod
-    def of(cls, above: fmpz_mpoly, below: fmpz_mpoly | None = None) -> Formula:
+    def of(cls, above: fmpz_mpoly, below: fmpz_mpoly | None = None) -> RationalFunction:
         if below is None:
             return cls(above, above.context().constant(1))
         common = above.gcd(below) * (1 if below.leading_coefficient() > 0 else -1)
@@ -42,7 +42,7 @@ class Formula:
     def residue(self, point: Sequence[int], prime: int) -> int:
         return int(self.above(*point)) * invert(int(self.below(*point)), prime) % prime
 
-    def at(self, images: Sequence[Formula]) -> Formula:
+    def at(self, images: Sequence[RationalFunction]) -> RationalFunction:
         """Return the formula with others in the place of its variables."""
         ring = self.above.context()
         degrees = [int(max(pair)) for pair in zip(self.above.degrees(), self.below.degrees(), strict=True)]
@@ -55,7 +55,7 @@ class Formula:
             )
             return sum(terms, ring.constant(0))
 
-        return Formula.of(cleared(self.above), cleared(self.below))
+        return RationalFunction.of(cleared(self.above), cleared(self.below))
 
     def expression(self, symbols: Sequence[Symbol]) -> Expr:
         factors: list[Expr] = []
