@@ -44,7 +44,7 @@ with open("result.json", "w") as file:
 def read_antimony(path: Path, data: bytes) -> Model:
     """Return the file's main model, with the roles that SBML gives."""
     if find_spec("antimony") is None:
-        raise UnsupportedError("reading Antimony needs its library", "Install it with pip install 'odescope[antimony]'")
+        raise UnsupportedError("reading Antimony needs its library", "Install it with pip install antimony")
     source = "\n".join(map(plain, decode(data, path).replace("\xa0", " ").split("\n")))
     found = _translated(_with_imports(source, path.parent))
     if not found["sbml"]:

@@ -82,9 +82,9 @@ def test_the_library_is_stopped_at_the_limit(model, monkeypatch):
         model("model m0\n x' = -x\nend\n" + doubling)
 
 
-def test_without_the_library_the_extra_is_named(model, monkeypatch):
+def test_without_the_library_the_message_says_how_to_get_it(model, monkeypatch):
     monkeypatch.setattr(antimony, "find_spec", lambda name: None)
-    with pytest.raises(UnsupportedError, match=r"odescope\[antimony\]"):
+    with pytest.raises(UnsupportedError, match="pip install antimony"):
         model(PUMP)
 
 
