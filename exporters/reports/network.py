@@ -136,7 +136,8 @@ def _depending_on(names: frozenset[str], model: Model) -> Process:
 
 def _processes(model: Model, expansion: TermExpansion) -> list[Process]:
     found: dict[Product, Process] = {}
-    known, unknown = frozenset(model.constants), frozenset(model.parameters)
+    unknown = frozenset((*model.parameters, *expansion.given))
+    known = frozenset(model.constants) - unknown
     for state, rate in model.rates.items():
         for product, coefficient in expansion.terms(rate).items():
             if any(expansion.names(factor) & unknown for factor, _ in product):  # then known factors are volumes

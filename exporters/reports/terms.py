@@ -10,6 +10,7 @@ from functools import reduce
 from sympy import Expr, Symbol
 
 from ...models import TIME, Model
+from ...models.dependencies import names_behind
 from ...models.expressions import walk
 
 _PRODUCT, _DEFINITION = 32, 200  # terms up to which a product is multiplied out, and a definition is written out
@@ -25,6 +26,10 @@ class TermExpansion:
         self._terms: dict[Expr, Terms] = {}
         self._names: dict[Expr, frozenset[str]] = {}
         self._seen: set[Expr] = set()
+        self.given: dict[str, set[str]] = {}  # the parameters that experiments put in the place of a name
+        for name, value in (item for experiment in model.experiments for item in experiment.values.items()):
+            if parameters := set(names_behind([value], model.definitions)).intersection(model.parameters):
+                self.given.setdefault(name, set()).update(parameters)
         for name, formula in model.definitions.items():
             terms, symbol = self.terms(formula), Symbol(name)
             self._terms[symbol] = terms if len(terms) <= _DEFINITION else _single(symbol)
@@ -33,7 +38,7 @@ class TermExpansion:
 
     def terms(self, formula: Expr) -> Terms:
         for node in walk([formula], self._seen):
-            own = [node.name] if node.is_Symbol and node != TIME else []
+            own = [node.name, *self.given.get(node.name, ())] if node.is_Symbol and node != TIME else []
             self._names[node] = frozenset(own).union(*(self._names[argument] for argument in node.args))
             self._terms[node] = self._expanded(node)
         return self._terms[formula]

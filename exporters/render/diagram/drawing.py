@@ -30,7 +30,9 @@ def scene_of(network: FlowGraph, spelling: Callable[[str], str] = str) -> Scene:
     version, remarks = _without_outputs(network)
     outline = Outline(version, boxes := Boxes(version, spelling))
     elsewhere = list(filter(network.is_marked, version.elsewhere))
-    return _with_key(_best(outline.layouts()), boxes, [*remarks, *outline.remarks()], elsewhere)
+    if _scale(picture := _best(outline.layouts())) < _LEGIBLE:
+        picture = max(picture, outline.folded(), key=_scale)
+    return _with_key(picture, boxes, [*remarks, *outline.remarks()], elsewhere)
 
 
 def _versions(network: FlowGraph) -> Iterator[tuple[FlowGraph, list[str]]]:

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable, Iterator
+from dataclasses import replace
 from itertools import islice
 
 from ...reports.network import FlowGraph, Process, breadth_first
 from .boxes import Boxes, BoxKind
-from .placement import SPRINGS, Arrow, Vertex, placed
+from .placement import CROWDED, PINNED, SPRINGS, Arrow, Vertex, placed
 from .scene import Scene
 
 _STATES, _ARROWS = 250, 900  # of the largest outline
-_LETTERS, _LABELS = 520, 30  # characters in the names of its states, and parameters that it marks
+_ROW = 30  # points between the rows of a chain
+_LETTERS, _LABELS = 500, 30  # characters in the names of its states, and parameters that it marks
 
 
 class Outline:
@@ -34,9 +37,32 @@ class Outline:
             self._add(process, [("output", name)])
 
     def layouts(self) -> Iterator[Scene]:
-        program, settings = SPRINGS
-        arrows = list(self.arrows.values())[:_ARROWS]
-        return (placed(self.nodes, arrows, (program, settings | {"start": seed})) for seed in range(1, 5))
+        return (placed(self.nodes, self._drawn, method) for method in SPRINGS)
+
+    def folded(self) -> Scene:
+        """Return a layout for what springs stretch beyond a page: a chain winds to and fro, and all else is crowded."""
+        numbers = {key: str(number) for number, key in enumerate(self.nodes)}
+        neighbours: dict[str, list[str]] = {number: [] for number in numbers.values()}
+        for arrow in self._drawn:
+            neighbours[numbers[arrow.tail]].append(numbers[arrow.head])
+            neighbours[numbers[arrow.head]].append(numbers[arrow.tail])
+        end = list(breadth_first(["0"], neighbours))[-1]
+        places = {number: place for place, number in enumerate(breadth_first([end, *neighbours], neighbours))}
+        if sum(abs(places[a] - places[b]) > 1 for a in neighbours for b in neighbours[a]) > len(self._drawn) / 4:
+            return placed(self.nodes, self._drawn, CROWDED)
+        step = max(node.scene.width for node in self.nodes.values()) + 12
+        across = max(2, round(math.sqrt(len(places) * _ROW / step)))
+
+        def spot(place: int) -> complex:
+            row, column = divmod(place, across)
+            return complex(step * (across - 1 - column if row % 2 else column), _ROW * row)
+
+        nodes = {key: replace(node, at=spot(places[numbers[key]])) for key, node in self.nodes.items()}
+        return placed(nodes, self._drawn, PINNED)
+
+    @property
+    def _drawn(self) -> list[Arrow]:
+        return list(self.arrows.values())[:_ARROWS]
 
     def remarks(self) -> Iterator[str]:
         model = self.network.model
@@ -47,7 +73,7 @@ class Outline:
         if len(self.arrows) > _ARROWS:
             yield f"Of {len(self.arrows)} arrows, {_ARROWS} are shown."
         if len(self.marked) > _LABELS:
-            yield f"Parameters are left out: {len(self.marked)} of {len(model.parameters)} would be marked."
+            yield "The parameters are too many to show."
         elif model.parameters:
             judged = self.network.standings
             yield "Parameters that are not shown are identifiable." if judged else "Parameters are left out."
@@ -83,7 +109,7 @@ class Outline:
         marked = set(filter(self.network.is_marked, names))
         rare = marked if 2 * len(marked) <= len(names) else set(names) - marked
         few = observed if len(observed) <= _LABELS / 2 else set()
-        lengths = {name: len(self.network.names.shown(name)) + 4 for name in names}
+        lengths = {name: len(self.network.names.shown(name)) + 2 for name in names}
         chosen, room = set(), _LETTERS
         for name in sorted(names, key=lambda x: (x in states and x not in few, x not in rare, lengths[x])):
             if (room := room - lengths[name]) >= 0:

@@ -14,16 +14,17 @@ _INFLUENCE = "#666666"
 _COMMON = {"splines": "true", "nslimit": 4, "nslimit1": 4}
 ACROSS = ("dot", _COMMON | {"rankdir": "LR", "ranksep": 0.2, "nodesep": 0.13})
 DOWN = ("dot", _COMMON | {"rankdir": "TB", "ranksep": 0.17, "nodesep": 0.09})
-SPRINGS: tuple[str, dict[str, Any]] = (
-    "neato",
-    {"splines": "line", "overlap": "vpsc", "sep": "+5", "maxiter": 200, "pack": 8},
-)
+_SPREAD = {"splines": "line", "overlap": "vpsc", "sep": "+5", "maxiter": 200, "pack": 8}
+SPRINGS = [("neato", _SPREAD | {"start": seed}) for seed in range(1, 5)]
+CROWDED = ("fdp", _SPREAD | {"start": 1, "K": 0.2})  # less tidy, but about as wide as high
+PINNED = ("nop", {"splines": "line"})
 
 
 @dataclass(frozen=True)
 class Vertex:
     scene: Scene
     round: bool = False
+    at: Point | None = None  # for a pinned layout
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,9 @@ def placed(nodes: Mapping[Hashable, Vertex], arrows: Sequence[Arrow], method: tu
     for key, node in nodes.items():
         width, height = (max(size, 1) / 72 for size in (node.scene.width, node.scene.height))
         shape = "ellipse" if node.round and width < 1.6 * height else "box"
-        graph.add_node(numbers[key], label="", shape=shape, fixedsize="true", width=f"{width:f}", height=f"{height:f}")
+        place = {} if node.at is None else {"pos": f"{node.at.real:f},{-node.at.imag:f}"}
+        size = {"fixedsize": "true", "width": f"{width:f}", "height": f"{height:f}"}
+        graph.add_node(numbers[key], label="", shape=shape, **size, **place)
     for number, arrow in enumerate(arrows):
         ends = ("none", "forward", "back", "both")[arrow.at_head + 2 * arrow.at_tail]
         style = {"dir": ends, "weight": arrow.weight, "arrowsize": 0.42, "len": 0.42}

@@ -63,14 +63,20 @@ def test_only_local_and_undetermined_have_their_own_outlines(oral, made_up):
     ]
 
 
-def cascade(length):
-    lines = [f"x{i}' = k{i}*x{i - 1} - d{i}*x{i} - f{i}*x{i}*x{i * 7 % length}" for i in range(1, length)]
+def cascade(length, crossed):
+    others = [f" - f{i}*x{i}*x{i * 7 % length}" * crossed for i in range(length)]
+    lines = [f"x{i}' = k{i - 1}*x{i - 1} - k{i}*x{i}{others[i]}" for i in range(1, length)]
     return odescope.parse("\n".join(["x0' = -k0*x0", *lines, f"y = x{length - 1}"]))
 
 
-@pytest.mark.parametrize("model", ["jak-stat", 100])
+def test_parameters_that_experiments_put_in_stand_on_the_arrows():
+    text = "known: k\nx' = -k*x\ny = x\nexperiment one:\n  k = a\nexperiment two:\n  k = b"
+    assert arrows(text) == {("x", "", "", "a b")}
+
+
+@pytest.mark.parametrize("model", ["jak-stat", (100, True), (100, False)])
 def test_a_large_model_stays_legible_on_a_page(model):
-    model = odescope.example(model) if isinstance(model, str) else cascade(model)
+    model = odescope.example(model) if isinstance(model, str) else cascade(*model)
     scene = scene_of(network_of(model))
     assert max(scene.width / PAGE.real, scene.height / PAGE.imag) < 1.6
     assert set(model.states) <= {name for name, _ in named_boxes(scene)}
