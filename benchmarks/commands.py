@@ -1,15 +1,15 @@
-"""The paper's models as whole commands, beside scripts for symident and StrikePy.
+"""The paper's models as whole commands, beside another release and scripts for symident and StrikePy.
 
-    python benchmarks/commands.py [--peer-limit S] [--repeats N]
+    python benchmarks/commands.py [--release PYTHON] [--peer-limit S] [--repeats N]
 
 Each time is the median of the repeats, after a run that fills the caches; what needs over five seconds runs once.
 symident's script ends when its trace says that the rank is saturated. StrikePy gets inputs of unlimited degree.
+A peer that is not installed is left out.
 """
 
 from __future__ import annotations
 
 import argparse
-import os
 import shutil
 import statistics
 import subprocess
@@ -18,7 +18,7 @@ import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
-from harness import header, row, timed
+from harness import environment, header, parser_for, row, timed
 from peers import for_strikepy, for_symident
 
 import odescope
@@ -42,20 +42,28 @@ nnzDerU, nnzDerW = [inf] * {known}, [inf] * {unknown}
 """
 
 
-def seconds(arguments: list[str], folder: Path, options: argparse.Namespace) -> float | str:
-    def once() -> float:
-        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "check": True, "cwd": folder}
-        return timed(lambda: subprocess.run([sys.executable, *arguments], **quiet))[0]
+Command = tuple[str | None, list[str]]  # an interpreter, if not this one, and its arguments
 
+
+def once(command: Command, folder: Path, limit: float) -> float | str:
+    python, arguments = command
+    options = {"cwd": folder, "env": environment(python), "timeout": limit, "capture_output": True, "check": True}
     try:
-        command = [sys.executable, *arguments]
-        limits = {"timeout": options.peer_limit, "capture_output": True, "check": True, "cwd": folder}
-        first = timed(lambda: subprocess.run(command, **limits))[0]
+        return timed(lambda: subprocess.run([python or sys.executable, *arguments], **options))[0]
     except subprocess.TimeoutExpired:
-        return f"over {options.peer_limit:g}"
+        return f"over {limit:g}"
     except subprocess.CalledProcessError:
         return "fails"
-    return first if first > 5 else statistics.median(once() for _ in range(options.repeats))
+
+
+def seconds(commands: list[Command], folder: Path, options: argparse.Namespace) -> list[float | str]:
+    """The commands take turns, so that a change in the machine's speed meets them all."""
+    times = [[once(command, folder, options.peer_limit)] for command in commands]
+    for _ in range(options.repeats):
+        for command, each in zip(commands, times, strict=True):
+            if not isinstance(each[0], str) and each[0] <= 5:
+                each.append(once(command, folder, options.peer_limit))
+    return [statistics.median(each[1:]) if each[1:] else each[0] for each in times]
 
 
 def strikepy_command(model: odescope.Model, folder: Path) -> list[str]:
@@ -68,24 +76,26 @@ def strikepy_command(model: odescope.Model, folder: Path) -> list[str]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("--peer-limit", type=float, default=600)
     parser.add_argument("--repeats", type=int, default=5)
     options = parser.parse_args()
-    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
-    header("Model", "odescope, s", "symident, s", "Times faster", "StrikePy, s", "Times faster")
+    installed = {"Release": options.release, "symident": find_spec("symident"), "StrikePy": find_spec("StrikePy")}
+    others = [name for name, found in installed.items() if found]
+    header("Model", "Seconds", *(title for name in others for title in (f"{name}, s", "Ratio")))
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        shutil.copytree(Path(find_spec("StrikePy").origin).parent, folder / "StrikePy")
+        if "StrikePy" in others:
+            shutil.copytree(Path(installed["StrikePy"].origin).parent, folder / "StrikePy")
         for model in map(odescope.example, MODELS):
-            ours = seconds(["-m", "odescope", "analyze", model.name], folder, options)
-            commands = ["-c", SYMIDENT.format(keywords=for_symident(model))], strikepy_command(model, folder)
-            others = [seconds(command, folder, options) for command in commands]
-            row(
-                model.name,
-                ours,
-                *(x for other in others for x in (other, "" if isinstance(other, str) else other / ours)),
-            )
+            analyze = ["-m", "odescope", "analyze", model.name]
+            commands = {
+                "Release": (options.release, analyze),
+                "symident": (None, ["-c", SYMIDENT.format(keywords=for_symident(model))]),
+                "StrikePy": (None, strikepy_command(model, folder) if "StrikePy" in others else []),
+            }
+            ours, *times = seconds([(None, analyze), *map(commands.get, others)], folder, options)
+            row(model.name, ours, *(x for time in times for x in (time, "" if isinstance(time, str) else time / ours)))
 
 
 if __name__ == "__main__":

@@ -1,23 +1,23 @@
 """Large networks beside symident, from text to verdict in a warm process: with one output, and with all states.
 
-    python benchmarks/networks.py CASES.json [--peer-limit S] [--peer-cores N] [--only one|all]
+    python benchmarks/networks.py CASES.json [--release PYTHON] [--peer-limit S] [--peer-cores N] [--only one|all]
 
 CASES.json lists models as {"name": ..., "model": text, "deficiency": ..., "unobservable": [...]}. odescope's time is
-the median of three runs, each with SymPy's cache emptied. symident's ends when its trace reports a saturated rank.
+the median of five runs, each with SymPy's cache emptied. symident's ends when its trace reports a saturated rank.
 """
 
 from __future__ import annotations
 
-import argparse
 import json
 import os
 import statistics
 import sys
 import time
+from itertools import product
 from pathlib import Path
 from typing import Any
 
-from harness import answer, header, in_process, peak_megabytes, row, timed
+from harness import answer, beside, header, in_process, parser_for, peak_megabytes, row, timed
 
 
 def ours(text: str, measure: list[str]) -> dict[str, Any]:
@@ -26,7 +26,7 @@ def ours(text: str, measure: list[str]) -> dict[str, Any]:
     import odescope
 
     times = []
-    for _ in range(4):
+    for _ in range(6):
         clear_cache()
         seconds, result = timed(lambda: odescope.analyze(odescope.parse(text), measure=measure))
         times.append(seconds)
@@ -57,23 +57,24 @@ def main() -> None:
 
     import odescope
 
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("cases", type=Path)
     parser.add_argument("--peer-limit", type=float, default=600, help="seconds; 0 leaves symident out")
     parser.add_argument("--peer-cores", type=int, default=os.cpu_count())
     parser.add_argument("--only", choices=["one", "all"])
     options = parser.parse_args()
-    header("Network", "Unknowns", "Measured", "odescope, s", "MB", "symident, s", "Times faster")
-    cases = json.loads(options.cases.read_text(encoding="utf-8"))
-    jobs = [(case, measured) for measured in ([options.only] if options.only else ["all", "one"]) for case in cases]
-    measures = [list(odescope.parse(case["model"]).states) if measured == "all" else [] for case, measured in jobs]
-    runs = [in_process(ours, case["model"], measure) for (case, _), measure in zip(jobs, measures, strict=True)]
-    for (case, measured), measure, run in zip(jobs, measures, runs, strict=True):
+    header("Network", "Unknowns", "Measured", "Seconds", "MB", "Release, s", "Ratio", "symident, s", "Ratio")
+    cases, limit = json.loads(options.cases.read_text(encoding="utf-8")), options.peer_limit
+    for measured, case in product([options.only] if options.only else ["all", "one"], cases):
+        model = odescope.parse(case["model"])
+        measure = list(model.states) if measured == "all" else []
+        run = in_process(ours, case["model"], measure)
         if measured == "one" and run["unobservable"] != sorted(case["unobservable"]):
             raise RuntimeError(f"wrong verdicts for {case['name']}")
-        model, limit = odescope.edit(odescope.parse(case["model"]), measure=measure), options.peer_limit
-        other = in_process(peer, for_symident(model), options.peer_cores, limit=limit + 3) if limit else None
-        cells = [other, other / run["seconds"]] if other else [f"over {limit:g}", f"over {limit // run['seconds']:g}"]
+        old = options.release and in_process(ours, case["model"], measure, python=options.release)["seconds"]
+        keywords = for_symident(odescope.edit(model, measure=measure))
+        other = in_process(peer, keywords, options.peer_cores, limit=limit + 3) if limit else None
+        cells = *beside(run["seconds"], old, 0), *beside(run["seconds"], other, limit)
         row(case["name"].split(",")[0], run["unknowns"], measured, run["seconds"], run["megabytes"], *cells)
 
 

@@ -1,6 +1,6 @@
-"""How time and memory grow with ten times the experiments or states, and a very large model.
+"""How time and memory grow with ten times the experiments, doses, phases or states.
 
-    python benchmarks/scaling.py [--large FILE --measure NAME...]
+    python benchmarks/scaling.py [--release PYTHON] [--only WORD]
 
 Time is the best of three analyses in a warm process, with the reading of the text. Memory is the peak of what one
 analysis allocates, so the interpreter and the libraries do not flatter the ratio.
@@ -8,16 +8,15 @@ analysis allocates, so the interpreter and the libraries do not flatter the rati
 
 from __future__ import annotations
 
-import argparse
 import tracemalloc
-from pathlib import Path
 from typing import Any
 
-from harness import header, in_process, peak_megabytes, row, timed
+from harness import header, in_process, parser_for, row, timed
 from sympy.core.cache import clear_cache
 
 import odescope
-from odescope.importers.examples import example_path
+
+ABSORPTION = "G' = -ka*G\nA' = ka*G - Vm*A/(Km + A){}\ny = A/V\nG(0) = 0\nA(0) = 0\nconstants: D\n"
 
 
 def chain(states: int) -> str:
@@ -25,12 +24,33 @@ def chain(states: int) -> str:
     return "\n".join([*lines, *(f"y{n} = x{n}" for n in range(states))])
 
 
-def cost(kind: str, size: int) -> tuple[float, float]:
-    text = chain(size) if kind == "chain" else example_path(kind).read_text(encoding="utf-8")
+def doses(count: int) -> str:
+    """The bioavailability cannot be told from the volume, so that no dose ends the analysis early."""
+    return ABSORPTION.format("") + f"dose: F*D into G every 12, {count} times"
 
+
+def phases(count: int) -> str:
+    windows = ", ".join(f"{n % 3 + 1}*D, t < {n + 1}" for n in range(count))
+    return ABSORPTION.format(f" + F*piecewise({windows}, 0)")
+
+
+TEXTS = {"chain": chain, "doses": doses, "phases": phases}
+CASES = [  # title, a text's maker or an example, the smaller size, and whether 0.1.0 can do it
+    ("Experiments of bolie", "bolie", 100, True),
+    ("Experiments of jak-stat", "jak-stat", 3, True),
+    ("Doses", "doses", 10, False),
+    ("Phases of an infusion", "phases", 10, False),
+    ("States of a chain, all measured", "chain", 100, True),
+    ("States of a chain, all measured", "chain", 1000, True),
+]
+
+
+def cost(kind: str, size: int) -> tuple[float, float]:
     def work() -> Any:
         clear_cache()
-        return odescope.analyze(odescope.parse(text), experiments=1 if kind == "chain" else size)
+        if kind in TEXTS:
+            return odescope.analyze(odescope.parse(TEXTS[kind](size)))
+        return odescope.analyze(kind, experiments=size)
 
     work()
     seconds = min(timed(work)[0] for _ in range(3))
@@ -39,25 +59,18 @@ def cost(kind: str, size: int) -> tuple[float, float]:
     return seconds, tracemalloc.get_traced_memory()[1] / 2**20
 
 
-def large(path: str, measure: list[str]) -> list[Any]:
-    seconds, result = timed(lambda: odescope.analyze(odescope.read(path), measure=measure))
-    return [len(result.variables), len(result.steps), result.deficiency, seconds, peak_megabytes()]
-
-
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--large", type=Path)
-    parser.add_argument("--measure", nargs="+", default=[])
+    parser = parser_for(__doc__)
+    parser.add_argument("--only", default="", help="the rows whose title has this in it")
     options = parser.parse_args()
-    header("What grows", "From", "Seconds", "MB", "Ten times: seconds", "MB", "Time ratio", "Memory ratio")
-    for kind, size in [("bolie", 100), ("jak-stat", 3), ("chain", 100), ("chain", 1000)]:
+    titles = "What grows", "From", "Seconds", "MB", "Ten times: seconds", "MB", "Time ratio", "Memory ratio"
+    header(*titles, *(["Release at ten times, s"] if options.release else []))
+    for title, kind, size, old in (case for case in CASES if options.only in case[0]):
         small, big = (in_process(cost, kind, count) for count in (size, 10 * size))
-        title = "States of a chain, all measured" if kind == "chain" else f"Experiments of {kind}"
-        row(title, size, *small, *big, big[0] / small[0], big[1] / small[1])
-    if options.large:
-        header("Measured", "Unknowns", "Steps", "Deficiency", "Seconds, from a cold start", "Peak MB")
-        for measure in ([], options.measure):
-            row(", ".join(measure) or "all states", *in_process(large, str(options.large.resolve()), measure))
+        release = (
+            [in_process(cost, kind, 10 * size, python=options.release)[0] if old else ""] if options.release else []
+        )
+        row(title, size, *small, *big, big[0] / small[0], big[1] / small[1], *release)
 
 
 if __name__ == "__main__":

@@ -88,6 +88,7 @@ class _FlowRows:
         if order == 0:
             return {n: self._at_start(gradient) for n, gradient in self._first().items()}
         if self._rows is None or order >= self._length or not self._having.issuperset(self.outputs):
+            self._rows = None  # frees the memory first
             self._rows, self._order, self._length = self._begin(length), 0, length
         while self._order < order:
             self._matrix.context.budget.check()

@@ -22,7 +22,7 @@ Field = tuple[float, float]
 
 SUMMANDS = 8
 _AHEAD = 32 * WIDE
-_WORK_PER_CALL = 10**8  # products, between two checks of the budget
+_WORK_PER_CALL = 3 * 10**8  # products, between two checks of the budget
 _OFFSET = 1.5 * 2**102
 
 

@@ -1,15 +1,19 @@
 """One suite for both kernels and both echelon forms."""
 
 import math
+import tracemalloc
+from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 from random import Random
 
+import psutil
 import pytest
 from flint import nmod_mat
 
 import odescope
 from odescope.models import Settings
+from odescope.models.budget import Budget
 from odescope.pipeline.algebra import compiled, short
 from odescope.pipeline.algebra.calculus import Derivation, Differentiator
 from odescope.pipeline.algebra.compiled.network import FluxNetwork
@@ -107,6 +111,77 @@ def test_columns_that_wait_for_a_batch_are_the_same(seed, length, monkeypatch):
     problem, matrix, first, _ = random_system(seed, size=9)
     assert FluxNetwork(matrix, first.values(), problem.start, True).tasks
     assert all_rows(compiled, problem, matrix, first, length) == all_rows(short, problem, matrix, first, length)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_fluxes_add_up_to_the_jacobian(seed):
+    problem, matrix, _, _ = random_system(seed, size=9)
+    start, total = problem.start, Counter()
+    for shares, gradient in matrix.fluxes():
+        assert not any(start.tape.varies[node] for node in shares.values())
+        total.update({(x, y): start[a] * start[b] for x, a in shares.items() for y, b in gradient.items()})
+    expected = {(x, y): start[node] for x, row in matrix.rows.items() for y, node in row.items()}
+    assert {key: value % start.prime for key, value in total.items() if value % start.prime} == expected
+    assert any(len(flux.shares) > 1 for flux in matrix.fluxes())
+
+
+def test_sums_of_products_are_exact_at_the_largest_residues():
+    tape, half = Tape(), PRIME // 2
+    u, v = (tape.variable(name, varies=True) for name in "uv")
+    for other in (half, half + 1):
+        start = Values(tape, PRIME, {u: half, v: other})
+        problem = Problem(start=start, rates={}, signals={u: [half] * 800, v: [other] * 800})
+        nodes = [tape.times(u, v), tape.inverse(tape.add(ONE, tape.times(u, v)))]
+        assert compiled.coefficients(problem, nodes, 800) == short.coefficients(problem, nodes, 800)
+
+
+class Counting:
+    def __init__(self, checks=math.inf):
+        self.checks, self.reserved = checks, 0
+
+    def check(self):
+        self.checks -= 1
+        if self.checks < 0:
+            raise TimeoutError
+
+    def reserve(self, size):
+        self.reserved += size
+
+
+@kernels
+def test_a_kernel_stops_when_its_budget_is_spent(kernel):
+    problem, matrix, first, _ = random_system(0)
+    with pytest.raises(TimeoutError):
+        kernel.rows(replace(problem, budget=Counting(1)), matrix, first, 40)
+    rows = kernel.rows(replace(problem, budget=(budget := Counting())), matrix, first, 40)
+    budget.checks = 0
+    with pytest.raises(TimeoutError):
+        rows.advance(first, ())
+
+
+def test_long_series_reserve_the_memory_that_they_take():
+    problem, matrix, first, _ = random_system(0, size=12)
+
+    def run(budget):
+        rows = compiled.rows(replace(problem, budget=budget), matrix, first, 600)
+        rows.advance(first, ())
+
+    run(Counting())
+    tracemalloc.start()
+    run(budget := Counting())
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert budget.reserved > 0.9 * peak
+
+
+def test_a_network_that_cannot_fit_ends_with_a_partial_result():
+    rates = [f"x{n}' = (a{n} + b{n}*x{(n + 1) % 400})/(c{n} + x{n})" for n in range(400)]
+    model = odescope.parse("\n".join([*rates, "y = x0"]))
+    limit = psutil.Process().memory_info().rss + 2**27
+    result = analyze(model, Settings(), Budget(memory_limit=limit), chooser=Chooser("long"))
+    assert "memory" in result.stopped
+    assert result["x0"].verdict == "observable"
+    assert result["a399"].verdict == "undetermined"
 
 
 def test_threads_change_nothing(monkeypatch):
