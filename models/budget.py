@@ -83,7 +83,8 @@ class Budget:
         ending, watch = Ending(), _Watch(self, stage=sys._getframe(2))  # past contextlib, to the `with`
         try:
             try:
-                watch.start()
+                with contextlib.suppress(RuntimeError):  # no thread is to be had: `check` still holds
+                    watch.start()
                 yield ending
             finally:
                 watch.dismiss()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -30,12 +31,23 @@ def shortage(limit: int | None, wanted: int = 0) -> Clause | None:
     """Return why this process cannot go on with `wanted` more bytes, or None if it can."""
     import psutil
 
-    size = psutil.Process().memory_info().rss + wanted
+    used = psutil.Process().memory_info()
+    size = used.rss + wanted
     if limit is not None and size > limit:
         return Stop.MEMORY_LIMIT(limit >> 20)
     if size > _SMALL and min(psutil.virtual_memory().available, _left_in_cgroups()) < wanted + _RESERVE:
         return Stop.OUT_OF_MEMORY()
-    return None
+    return Stop.OUT_OF_MEMORY() if used.vms + wanted + _RESERVE // 4 > _address_space() else None
+
+
+def _address_space() -> float:
+    """Return the bytes that `ulimit -v` allows. Past them FLINT and LLVM end the process, where NumPy would raise."""
+    if sys.platform == "win32":
+        return math.inf
+    import resource
+
+    most = resource.getrlimit(resource.RLIMIT_AS)[0]
+    return math.inf if most == resource.RLIM_INFINITY else most
 
 
 def _left_in_cgroups() -> float:
