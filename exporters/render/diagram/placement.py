@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import pygraphviz
 
 from .scene import INK, Contour, Point, Scene, SceneItem, polygon
 
+_Size = tuple[float, float, bool, Point | None]  # a vertex without its content
 _INFLUENCE = "#666666"
 _COMMON = {"splines": "true", "nslimit": 4, "nslimit1": 4}
 ACROSS = ("dot", _COMMON | {"rankdir": "LR", "ranksep": 0.2, "nodesep": 0.13})
@@ -44,17 +46,23 @@ class Arrow:
 def placed(nodes: Mapping[Hashable, Vertex], arrows: Sequence[Arrow], method: tuple[str, Mapping[str, Any]]) -> Scene:
     program, settings = method
     numbers = {key: number for number, key in enumerate(nodes)}
-    graph = pygraphviz.AGraph(directed=True, strict=False, **settings)
-    for key, node in nodes.items():
-        width, height = (max(size, 1) / 72 for size in (node.scene.width, node.scene.height))
-        shape = "ellipse" if node.round and width < 1.6 * height else "box"
-        place = {} if node.at is None else {"pos": f"{node.at.real:f},{-node.at.imag:f}"}
-        size = {"fixedsize": "true", "width": f"{width:f}", "height": f"{height:f}"}
-        graph.add_node(numbers[key], label="", shape=shape, **size, **place)
-    for number, arrow in enumerate(arrows):
-        ends = ("none", "forward", "back", "both")[arrow.at_head + 2 * arrow.at_tail]
-        style = {"dir": ends, "weight": arrow.weight, "arrowsize": 0.42, "len": 0.42}
-        graph.add_edge(numbers[arrow.tail], numbers[arrow.head], key=str(number), **style)
+    sizes = tuple((node.scene.width, node.scene.height, node.round, node.at) for node in nodes.values())
+    numbered = tuple(replace(arrow, tail=numbers[arrow.tail], head=numbers[arrow.head]) for arrow in arrows)
+    lines, centres = _layout(sizes, numbered, program, tuple(settings.items()))
+    boxes = (
+        item
+        for node, centre in zip(nodes.values(), centres, strict=True)
+        for item in node.scene.at(centre - complex(node.scene.width, node.scene.height) / 2)
+    )
+    return replace(lines, items=[*lines.items, *boxes])
+
+
+@lru_cache(maxsize=32)  # the browser page draws again on each key, and most edits change no size
+def _layout(
+    sizes: tuple[_Size, ...], arrows: tuple[Arrow, ...], program: str, settings: tuple[tuple[str, Any], ...]
+) -> tuple[Scene, list[Point]]:
+    """Return the arrows as drawn, and the centre of each box."""
+    graph = _graph(sizes, arrows, dict(settings))
     graph.layout(program)
     left, bottom, right, top = map(float, graph.graph_attr["bb"].split(","))
 
@@ -64,15 +72,25 @@ def placed(nodes: Mapping[Hashable, Vertex], arrows: Sequence[Arrow], method: tu
 
     items = []
     for number, arrow in enumerate(arrows):
-        route = graph.get_edge(numbers[arrow.tail], numbers[arrow.head], key=str(number)).attr["pos"] or ""
-        tips = {word[0]: point(word) for word in route.split() if word[0] in "se"}
-        items += _arrow(
-            [point(word) for word in route.split() if word[0] not in "se"], tips, arrow.dashed, program != "dot"
-        )
-    for key, node in nodes.items():
-        centre = point(graph.get_node(numbers[key]).attr["pos"])
-        items += node.scene.at(centre - complex(node.scene.width, node.scene.height) / 2)
-    return Scene(items, right - left, top - bottom)
+        route = (graph.get_edge(arrow.tail, arrow.head, key=str(number)).attr["pos"] or "").split()
+        tips = {word[0]: point(word) for word in route if word[0] in "se"}
+        items += _arrow([point(word) for word in route if word[0] not in "se"], tips, arrow.dashed, program != "dot")
+    centres = [point(graph.get_node(number).attr["pos"]) for number in range(len(sizes))]
+    return Scene(items, right - left, top - bottom), centres
+
+
+def _graph(sizes: Sequence[_Size], arrows: Sequence[Arrow], settings: dict[str, Any]) -> pygraphviz.AGraph:
+    graph = pygraphviz.AGraph(directed=True, strict=False, **settings)
+    graph.node_attr.update(label="", fixedsize="true")
+    graph.edge_attr.update(arrowsize=0.42, len=0.42)
+    for number, (width, height, is_round, at) in enumerate(sizes):
+        inches = {"width": f"{max(width, 1) / 72:f}", "height": f"{max(height, 1) / 72:f}"}
+        place = {} if at is None else {"pos": f"{at.real:f},{-at.imag:f}"}
+        graph.add_node(number, shape="ellipse" if is_round and width < 1.6 * height else "box", **inches, **place)
+    for number, arrow in enumerate(arrows):
+        ends = ("none", "forward", "back", "both")[arrow.at_head + 2 * arrow.at_tail]
+        graph.add_edge(arrow.tail, arrow.head, key=str(number), dir=ends, weight=arrow.weight)
+    return graph
 
 
 def _arrow(points: list[Point], tips: dict[str, Point], dashed: bool, faint: bool) -> list[SceneItem]:
