@@ -142,7 +142,7 @@ def explain(subject: Result | Model | str | os.PathLike[str], *, cancel: Event |
     A model is analysed first, with these keywords of `analyze`.
     """
     if not isinstance(subject, Result):
-        return analyze(subject, **options | {"explain": True, "cancel": cancel})
+        return analyze(subject, explain=True, cancel=cancel, **options)
     if options:
         raise UsageError("a result's options cannot be changed", "Pass the model in its place")
     budget = Budget(subject.settings.time_limit, cancel or Event(), time.perf_counter() - subject.seconds)
