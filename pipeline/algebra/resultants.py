@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from itertools import combinations
 
 from flint import nmod_mpoly, nmod_mpoly_ctx
@@ -9,6 +10,7 @@ from flint import nmod_mpoly, nmod_mpoly_ctx
 from .work import Work
 
 _SECONDS_PER_PRODUCT = 1e-8  # of two terms
+_LINEAR_TRIED = 4
 _MOST_MINORS = 7  # rows up to which a determinant is expanded by minors
 
 
@@ -40,6 +42,24 @@ def factors(polynomial: nmod_mpoly) -> list[nmod_mpoly]:
     return sorted(found, key=len)
 
 
+def factor_that(holds: Callable[[nmod_mpoly], Work[bool]], polynomial: nmod_mpoly) -> Work[nmod_mpoly | None]:
+    """Return a short irreducible factor that holds. Where a variable is linear, one gcd does instead of factoring."""
+    if not (yield from holds(polynomial)):
+        return None
+    while linear := [place for place, degree in enumerate(polynomial.degrees()) if degree == 1]:
+        yield algebra_seconds(polynomial) / 10
+        common = content(polynomial, min(linear[-_LINEAR_TRIED:], key=lambda x: len(polynomial.derivative(x))))
+        if common.is_constant() or not (yield from holds(common)):
+            return polynomial / common
+        polynomial = common
+    yield algebra_seconds(polynomial)
+    *others, longest = factors(polynomial)
+    for factor in others:
+        if (yield from holds(factor)):
+            return factor
+    return longest
+
+
 def content(polynomial: nmod_mpoly, variable: int) -> nmod_mpoly:
     """Return the product of the factors without the variable."""
     common, *others = sorted(filter(None, coefficients(polynomial, variable)), key=len)
@@ -57,14 +77,27 @@ def coefficients(polynomial: nmod_mpoly, variable: int) -> list[nmod_mpoly]:
     return found
 
 
-def resultant(first: nmod_mpoly, second: nmod_mpoly, variable: int) -> Work[nmod_mpoly]:
-    """Return a polynomial without the variable that vanishes wherever both do: the resultant, but for its content."""
+def resultant(
+    first: nmod_mpoly, second: nmod_mpoly, variable: int, holds: Callable[[nmod_mpoly], Work[bool]]
+) -> Work[nmod_mpoly]:
+    """Return the resultant or a factor of it. Factors that show on the way are left out, unless one `holds`."""
     low, high = sorted((coefficients(x, variable) for x in (first, second)), key=len)
     if len(low) > 2 and len(high) > len(low):
         high = yield from _remainder(high, low)
     if len(low) == 2:
         return (yield from _at_root(high, low))
     rows = yield from _bezout(low, high)
+    for row in rows:
+        common = row[0] * 0
+        for entry in sorted(row, key=len):
+            if not common.is_one():
+                yield algebra_seconds(entry) / 4
+                common = common.gcd(entry)
+        if not common.is_constant():
+            if (yield from holds(common)):
+                return common
+            row[:] = [entry / common for entry in row]
+    rows.sort(key=lambda row: -sum(map(len, row)))
     return (yield from (_by_minors if len(rows) <= _MOST_MINORS else _by_elimination)(rows))
 
 
@@ -94,21 +127,14 @@ def _remainder(high: list[nmod_mpoly], low: list[nmod_mpoly]) -> Work[list[nmod_
 
 
 def _bezout(a: list[nmod_mpoly], b: list[nmod_mpoly]) -> Work[list[list[nmod_mpoly]]]:
-    """Return the coefficients of (a(x) b(y) - a(y) b(x)) / (x - y), each row without its content."""
+    """Return the coefficients of (a(x) b(y) - a(y) b(x)) / (x - y)."""
     size = len(a) - 1
     rows = [[a[0] * 0] * size for _ in range(size)]
     for low, high in combinations(range(size + 1), 2):
         bracket = yield from _cross(a[high], b[low], a[low], b[high])
         for shift in range(high - low):
             rows[low + shift][high - 1 - shift] += bracket
-    for row in rows:
-        common = a[0] * 0
-        for entry in sorted(row, key=len):
-            if not common.is_one():
-                yield algebra_seconds(entry) / 4
-                common = common.gcd(entry)
-        row[:] = row if common.is_constant() else [entry / common for entry in row]
-    return sorted(rows, key=lambda row: -sum(map(len, row)))
+    return rows
 
 
 def _by_minors(rows: list[list[nmod_mpoly]]) -> Work[nmod_mpoly]:

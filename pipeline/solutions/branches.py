@@ -8,9 +8,23 @@ from random import Random
 
 from sympy import Expr, Integer
 
-from ...models import TIME, Event, Experiment, Model
+from ...models import TIME, Event, Model
 from ...models.dependencies import closure
-from ...models.expressions import COMPARISONS, Absolute, Cases, Greatest, Least, Switch
+from ...models.expressions import (
+    COMPARISONS,
+    Absolute,
+    AllOf,
+    AnyOf,
+    Cases,
+    Equal,
+    Greater,
+    GreaterEqual,
+    Greatest,
+    Least,
+    Negation,
+    NotEqual,
+    Switch,
+)
 from ...models.numeric import Evaluator
 
 _MOMENTS = (1e-9, 1e-12)  # after the start
@@ -23,13 +37,13 @@ class KnownBranches:
     def __init__(
         self,
         model: Model,
-        experiment: Experiment,
+        start: float,
         values: Mapping[str, Expr],
         starts: Mapping[str, Expr],
         resting: bool = False,
     ) -> None:
         self._model, self._starts, self._resting = model, starts, resting
-        self._start = float(experiment.start_time)
+        self._start = start
         self._formulas = {**model.definitions, **starts, **values}
         self._known = set(model.constants) - values.keys()
         self._values = values
@@ -64,6 +78,47 @@ class KnownBranches:
     def is_quiet(self, event: Event) -> bool:
         """Whether an event does not fire at the start in the true solution, whatever it does in others."""
         return all(value(event.trigger) == 0 for moment in (0.0, *_MOMENTS) for value in self._at(moment))
+
+    def first_change(self, equations: Iterable[Expr], triggers: Iterable[Expr]) -> tuple[float, Expr] | None:
+        """Return the first time at which a switch or trigger changes, and its formula, if that is plain to see."""
+        switches = (node for node in self._nodes(equations) if isinstance(node, Switch))
+        pending, times = (
+            [*triggers, *(x for node in switches for x in ([node] if type(node) is not Cases else deciders(node)))],
+            [],
+        )
+        while pending:
+            node = pending.pop()
+            if TIME not in self._symbols([node]) and self._is_decided([node]) and self.is_fixed(AllOf(node)):
+                continue
+            if node.is_Symbol and node != TIME and node.name in self._formulas:
+                pending.append(self._formulas[node.name])
+            elif (time := self._time_of(node)) is not None:
+                times.append(time)
+            elif type(node) is AllOf and (guards := [x for x in node.args if self._is_waiting(x)]):
+                pending.append(guards[0])
+            elif type(node) in (AllOf, AnyOf, Negation):
+                pending += node.args
+            else:
+                return None
+        return min((time for time in times if time[0] > self._start), key=lambda time: time[0], default=None)
+
+    def _time_of(self, comparison: Expr) -> tuple[float, Expr] | None:
+        if type(comparison) not in COMPARISONS - {Equal, NotEqual} or TIME not in comparison.args:
+            return None
+        other = comparison.args[comparison.args[0] == TIME]
+        if not self._is_decided([other]) or not self.is_fixed(AllOf(other)):
+            return None
+        values = {value(other) for value in self._at(0.0)}
+        return (values.pop(), other) if len(values) == 1 else None
+
+    def _is_waiting(self, node: Expr) -> bool:
+        time = self._time_of(node)
+        return (
+            time is not None
+            and time[0] > self._start
+            and type(node) in (Greater, GreaterEqual)
+            and node.args[0] == TIME
+        )
 
     def _moments(self) -> tuple[float, ...]:
         return (0.0,) if self._resting else _MOMENTS

@@ -14,7 +14,7 @@ from random import Random
 
 from flint import nmod_mpoly
 
-from ..algebra.resultants import algebra_seconds, content, factors, resultant, ring_of
+from ..algebra.resultants import algebra_seconds, content, factor_that, resultant, ring_of
 from ..algebra.tape import ONE, SUM, VARIABLE
 from ..algebra.work import Work
 from .fractions import Expansion, Quotient
@@ -77,15 +77,15 @@ class Eliminator:
         terms = tape.operands[rate] if tape.kinds[rate] == SUM else (rate,)
         return rate not in self._knowledge.open and all(tape.kinds[x] == VARIABLE or not tape.varies[x] for x in terms)
 
-    def _generic_point(self) -> Work[list[int]]:
-        """Return the jets of a generic trajectory, on which to tell the factors that hold."""
+    def _holds(self, polynomial: nmod_mpoly) -> Work[bool]:
+        """Return whether it vanishes on a generic trajectory."""
         if not self._point:
             knowledge, prime = self._knowledge, self._knowledge.prime
             starts = {x: self._random.randrange(1, prime) for x in self._dynamics.rates}
             trajectory = Trajectory(self._dynamics, knowledge.sample, [x for x, _ in self.jets], starts | self._changes)
             yield from trajectory.extend(len(self.states) + 3)
             self._point = [trajectory.series[x][order] * factorial(order) % prime for x, order in self.jets]
-        return self._point
+        return not polynomial(*self._point)
 
     def _move_to(self, changes: Mapping[int, int]) -> None:
         """Take these numbers for parameters."""
@@ -153,7 +153,7 @@ class Eliminator:
 
     def _compute(self, relation: Relation, parents: list[nmod_mpoly]) -> Work[nmod_mpoly | None]:
         if relation.variable is not None:
-            polynomial = yield from resultant(parents[0], parents[1], relation.variable)
+            polynomial = yield from resultant(parents[0], parents[1], relation.variable, self._holds)
         elif parents:
             polynomial = yield from self._derivative(parents[0])
         else:
@@ -161,14 +161,12 @@ class Eliminator:
             polynomial = numerator - denominator * self._ring.gen(self._places[self._subjects[relation.constraint]])
         if polynomial is None or polynomial.is_zero():
             return None
-        yield algebra_seconds(polynomial) / (10 if relation.absent is not None else 1)
         if relation.absent is not None:  # it has been computed before
+            yield algebra_seconds(polynomial) / 10
             whole = polynomial.degrees() == relation.polynomial.degrees()
             return polynomial if whole else polynomial / content(polynomial, relation.absent)
-        *others, longest = factors(polynomial)
-        point = (yield from self._generic_point()) if others else []
-        factor = next((x for x in others if not x(*point)), longest)
-        if not hasattr(relation, "polynomial"):
+        factor = yield from factor_that(self._holds, polynomial)
+        if factor is not None and not hasattr(relation, "polynomial"):
             pairs = enumerate(zip(polynomial.degrees(), factor.degrees(), strict=True))
             relation.absent = max((place for place, (a, b) in pairs if a == b > 0), default=None)
         return factor

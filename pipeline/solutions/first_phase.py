@@ -6,14 +6,19 @@ where known values decide it; whatever hangs on another is void.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
+from random import Random
 
 from sympy import Expr
 
 from ...models import Event, Experiment
 from ...models.dependencies import names_behind
-from ..algebra.tape import EXP, LOG
+from ..algebra.field import PRIMES
+from ..algebra.tape import EXP, LOG, ZERO
+from ..algebra.values import Unrelated
 from ..experiments.translation import Meaning, Translator
 from .branches import KnownBranches
 from .doubts import Obstacle
@@ -28,17 +33,19 @@ class FirstPhase(ExperimentCopy):
         formulas = {**({} if rest else model.starts), **experiment.starts}
         self._changed: dict[str, int] = {}  # parameters and constants, after the events at the start
         self._start_formulas = formulas
-        self._branches = KnownBranches(model, experiment, experiment.values, {} if rest else formulas)
+        self._branches = KnownBranches(model, float(experiment.start_time), experiment.values, {} if rest else formulas)
         self._quiet = not rest and all(map(self._branches.is_quiet, self.events))
         if any(self._branches.fires_at_start(event) is not False for event in self.events):
-            self._branches = KnownBranches(model, experiment, experiment.values, {})
+            self._branches = KnownBranches(model, float(experiment.start_time), experiment.values, {})
         start = experiment.start_time
         layout.starts[self.time] = self.tape.constant(Fraction(start.p, start.q))
-        self.translate = translate = self.translator(experiment.values)
-        self.set_starts(self._after_rest(formulas) if rest else translate.all(formulas))
+        self.translate = self.translator(experiment.values)
+        self.set_starts(self._after_rest(formulas) if rest else self.translate.all(formulas))
+        if not self.unknown_starts:
+            self._skip_idle_phase()
         if self.events:
             self._events_at_start()
-        equations = self.set_equations(self.translator(experiment.values, self._changed) if self.events else translate)
+        equations = self.set_equations(self.translator(experiment.values, self._changed))
         if not (formulas or rest or self.events or layout.gap):
             self._choose_start_time(equations)
         layout.void |= dict.fromkeys(layout.singular([*equations, *self.initial.values()]), Obstacle.SINGULAR())
@@ -54,6 +61,27 @@ class FirstPhase(ExperimentCopy):
             self.layout.gap = Obstacle.SWITCHES()
         return self.layout.voided(Obstacle.OPEN_SWITCH()) if branch is None else branch
 
+    def _skip_idle_phase(self) -> None:
+        """Where nothing moves before the first dose or step, begin there."""
+        layout, experiment, tape = self.layout, self.experiment, self.tape
+        equations = [*self.model.rates.values(), *self.outputs]
+        change = self._branches.first_change(equations, [event.trigger for event in self.events])
+        if change is None or any(self._branches.fires_at_start(event) is not False for event in self.events):
+            return
+        (time, formula), values = change, Unrelated(tape, PRIMES[0], Random(0))
+        rates = list(map(self.translate, self.model.rates.values()))
+        starts = {state: layout.starts[state] for state in self.states.values()}
+        inputs = {layout.starts.get(self.nodes[name]) for name in self.model.inputs + self.model.unknown_inputs}
+        if not inputs.isdisjoint(tape.variables(starts.values())):
+            return
+        rates = tape.substitute(rates, starts)
+        if time < (experiment.duration or math.inf) and all(map(values.vanishes, rates)):
+            armed = [event for event in self.events if self._branches.is_quiet(event)]
+            self.events = tuple(replace(event, initial_value=event not in armed) for event in self.events)
+            layout.starts[self.time], layout.gap = self.translate(formula), Obstacle.SWITCHES()
+            self._branches = KnownBranches(self.model, time, experiment.values, {})
+            self.translate = self.translator(experiment.values)
+
     def _choose_start_time(self, equations: list[int]) -> None:
         """Time is generic, as in the local analysis; but from its true start, exp(k*t) needs no unknown of its own."""
         tape = self.tape
@@ -65,10 +93,12 @@ class FirstPhase(ExperimentCopy):
         layout, experiment, rest = self.layout, self.experiment, self.experiment.steady_state
         assert rest is not None
         values, branches = {**experiment.values, **rest.values}, self._branches
-        self._branches = KnownBranches(self.model, experiment, values, {}, resting=True)
+        self._branches = KnownBranches(self.model, float(experiment.start_time), values, {}, resting=True)
         rates = list(map(self.translator(values), self.model.rates.values()))
         self._branches, states = branches, list(self.states.values())
-        rates = layout.at_start(rates)  # of time and the inputs; the states have no start yet
+        layout.rates |= dict.fromkeys(states, ZERO)
+        layout.starts |= {state: state for state in states}
+        rates = layout.at_start(rates)  # holds time and the inputs
         solved = None if rest.events and self.model.events else only_steady_state(self.tape, rates, states)
         if solved is None or not layout.void.keys().isdisjoint(self.tape.cone(rates)):
             solved = dict.fromkeys(states, layout.voided(Obstacle.REST()))

@@ -97,6 +97,7 @@ class Knowledge:
 
     def add(self, equations: Iterable[Polynomial]) -> None:
         for polynomial in equations:
+            assert not substituted(polynomial, self.values, self.prime), "the true point fails an equation"
             if (equation := self._normal(polynomial)) and equation not in self._seen:
                 self._seen.add(equation)
                 self.equations[equation] = None
