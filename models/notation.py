@@ -114,3 +114,9 @@ def decimal(value: Rational) -> str | None:
 def to_text(expression: Expr) -> str:
     """Return an expression in the text format's notation."""
     return Notation()(expression)
+
+
+def brief(expression: Expr, longest: int = 60) -> str:
+    """Return the text of an expression, cut short for a message."""
+    text = to_text(expression)
+    return text if len(text) <= longest else f"{text[: longest - 3]}..."

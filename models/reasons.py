@@ -58,17 +58,28 @@ class Reason(Wording):
     VALUE_ONLY = "its value at one time is determined, but not its whole course"
     SIGN_OF_ROOT = "it depends on the sign of a root that hides a square"
     FISPO_STOOD_IN = "ORC-DF cannot use these starts or switches, and FISPO does not show it observable"
-    START_DROPPED = "the start of {} was taken as unknown and generic"
-    NO_STEADY_STATE = "it rests on a steady state that could not be solved for"
-    LATER_PHASE = "it is shown in a later phase, whose starting state and time are taken as generic"
-    LATER_COURSE = "its course in later phases is not known"
-    FIRST_PHASE_ONLY = "this holds up to the first switch in time"
-    OTHER_TIMING = "the phases between switches do not show it observable, though freely timed switches might"
-    REPLACED_AT_ONCE = "an event replaces its value at once, and events were not used"
-    WITHOUT_EVENTS = "it was not shown observable without the events, which were not used"
-    UNUSED_MAY_MOVE = "{}, which were not used, may move it by an unknown amount"
-    UNUSED_MAY_REVEAL = "{} were not used, and could reveal it"
-    ONLY_THROUGH_UNUSED = "it can reach the outputs only through {}, which were not used"
+    FIRST_PHASE_ONLY = "this holds up to the first switch or event"
+    NO_NOMINAL_VALUES = "it depends on values that the model does not give; give nominal ones for {}"
+    SWITCHED_FUNCTION = "it has a switch in it, and not all of its variables are observable"
+
+
+class Unfollowed(Wording):
+    """Why an experiment was not followed to its end."""
+
+    NOT_NEEDED = "the first phase shows everything"
+    NO_REST = "the model does not come to rest at the nominal values: {}"
+    UNDEFINED = "{} has no value at the nominal values"
+    DOMAIN = "at the nominal values the equations cease to have a value near t = {:.3g}"
+    BLOW_UP = "at the nominal values the solution grows without bound near t = {:.3g}"
+    SOLVER = "at the nominal values the equations could not be integrated past t = {:.3g}"
+    CHATTER = "{} switches back and forth without end near t = {:.3g}"
+    TOO_LONG = "the experiment was followed up to t = {:.3g}, and more may happen later; give it a duration"
+    STILL_TELLING = "each repetition that was followed showed more; give the experiment a duration"
+    DELAY_AT_REST = "an event with a delay fires while the system comes to rest"
+    FORCED = "the final steady state is that of equations that depend on time"
+    ARBITRARY_INPUT = "an arbitrary unknown input cannot be followed through {}; limit its derivatives"
+    TOO_COSTLY = "following {} in high precision takes more than the work allowed, which a time limit raises"
+    ASTRAY = "the experiment takes another course in high precision than in the simulation that guided it"
 
 
 def listed(names: Iterable[str], most: int = 8) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from itertools import chain
 from random import Random
 
@@ -9,31 +10,46 @@ from sympy import Add, Expr
 
 from ...models import Model, NotAffineError
 from ...models.arguments import option
-from ...models.expressions import names_in
+from ...models.expressions import Switch, names_in, walk
 from ...models.notation import to_text
 from ..algebra.calculus import Differentiator
 from ..algebra.field import PRIMES
 from ..algebra.point import Point
 from ..algebra.relations import Relations
-from .system import ExperimentEquations
+from ..algebra.tape import Tape
+from .influences import outputs_of
+from .itinerary import Itinerary, Phase
+from .planning import Question
+from .system import CompiledModel
+from .translation import Translator
+from .unknowns import experiments_of
 
 
-def require_affine(equations: ExperimentEquations, times: list[float]) -> None:
+def require_affine(question: Question, itineraries: Sequence[Itinerary]) -> None:
     """Raise NotAffineError, naming the equation, the term and the input."""
-    workspace = equations.workspace
+    model = question.model
+    if not (model.inputs or model.unknown_inputs):
+        return
+    workspace, checked = CompiledModel(model, Tape()), set()
+    for experiment, itinerary in zip(experiments_of(model, question.settings), itineraries, strict=True):
+        for mode in {leg.mode for leg in itinerary.legs if isinstance(leg, Phase)} - checked:
+            checked.add(mode)
+            _check(workspace, workspace.equations({}).translator(mode), outputs_of(model, experiment))
+
+
+def _check(workspace: CompiledModel, translate: Translator, outputs: Mapping[str, Expr]) -> None:
     model, tape = workspace.model, workspace.tape
     inputs = {workspace.nodes[name]: name for name in (*model.inputs, *model.unknown_inputs)}
     gradient = Differentiator(tape, inputs)
 
     def curved_in(expression: Expr) -> list[str]:
         """Return two inputs by which the second derivative is not zero."""
-        for time in times:
-            for first, slope in gradient(equations.translator(time)(expression)).items():
-                for second, curvature in gradient(slope).items():
-                    relations = Relations(tape)
-                    relations.include([curvature])
-                    if Point(relations, PRIMES[0], Random(0))[curvature]:
-                        return list(dict.fromkeys([inputs[first], inputs[second]]))
+        for first, slope in gradient(translate(expression)).items():
+            for second, curvature in gradient(slope).items():
+                relations = Relations(tape)
+                relations.include([curvature])
+                if Point(relations, PRIMES[0], Random(0))[curvature]:
+                    return list(dict.fromkeys([inputs[first], inputs[second]]))
         return []
 
     def culprit(expression: Expr) -> Expr:
@@ -45,8 +61,8 @@ def require_affine(equations: ExperimentEquations, times: list[float]) -> None:
             expression = inner
 
     rates = ((f"the equation for '{name}'", rate) for name, rate in model.rates.items())
-    for where, expression in chain(rates, ((f"the output '{name}'", x) for name, x in equations.outputs.items())):
-        if inputs and curved_in(expression):
+    for where, expression in chain(rates, ((f"the output '{name}'", x) for name, x in outputs.items())):
+        if curved_in(expression):
             term = culprit(expression)
             names = " and ".join(f"'{name}'" for name in curved_in(term))
             raise NotAffineError(
@@ -57,4 +73,6 @@ def require_affine(equations: ExperimentEquations, times: list[float]) -> None:
 
 
 def _definitions_in(expression: Expr, model: Model) -> list[Expr]:
-    return [model.definitions[name] for name in names_in(expression) if name in model.definitions]
+    """Those beside a switch are left out, as they may be in a branch that is not taken."""
+    switched = any(isinstance(node, Switch) for node in walk([expression]))
+    return [model.definitions[name] for name in names_in(expression) if name in model.definitions and not switched]

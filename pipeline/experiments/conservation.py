@@ -34,3 +34,7 @@ def leaves_totals_free(system: SmoothSystem, origin: Mapping[int, int]) -> bool:
         return False
     point = Unrelated(system.workspace.tape, PRIMES[0], Random(0))
     return len(laws(system, system.rates, point)) > len(laws(system, origin, point))
+
+
+def has_laws(system: SmoothSystem) -> bool:
+    return bool(laws(system, system.rates, Unrelated(system.workspace.tape, PRIMES[0], Random(0))))

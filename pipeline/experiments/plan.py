@@ -4,41 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from enum import Enum, StrEnum, auto
 from functools import cached_property
 
-from sympy import Expr
-
-from ...models import Role
 from ..algebra.tape import EXP, LOG, Tape
 from .system import CompiledModel, SmoothSystem
 
 
-class Reading(Enum):
-    """The experiments changed so that they show at most as much (the first two), or at least as much."""
-
-    FIRST_PHASE = auto()  # without switches in time, this and the next are the experiments as they are
-    ALL_PHASES = auto()
-    SWITCHES_AS_INPUTS = auto()
-    STARTS_OFFSET = auto()  # each known start plus a generic known constant
-
-
-class Release(StrEnum):
-    """Why a known start is taken as unknown and generic."""
-
-    SINGULAR = "the model is not analytic there"
-    SINGULAR_TIME = "the model is not analytic at time 0"
-    EVENT = "an event resets it at once"
-
-
-@dataclass(frozen=True)
-class Unknown:
-    """A variable of the result. `symbol` is its name in the model; a shared parameter has no `experiment`."""
-
-    name: str
-    role: Role
-    symbol: str
-    experiment: int | None
+class NotExactError(Exception):
+    """The exact engine cannot take these experiments: a start is singular, say, or a rest has no formula."""
 
 
 @dataclass
@@ -46,11 +19,12 @@ class Block:
     """One experiment's own columns. A column is a variable of the tape."""
 
     unknown_columns: set[int] = field(default_factory=set)  # those that the deficiency counts
-    hidden: set[int] = field(default_factory=set)  # derivatives of polynomial unknown inputs, states at later switches
+    hidden: set[int] = field(default_factory=set)  # columns that get no verdict, such as a polynomial input's slope
     arbitrary: set[int] = field(default_factory=set)  # derivatives of arbitrary unknown inputs, added as they are met
     flows: list[Flow] = field(default_factory=list)  # the first begins the experiment
     ties: list[int] = field(default_factory=list)  # known starts as equations, when the plan is to bound them
-    rest: Rest | None = None
+    rest: Equilibrium | None = None
+    kinks: list[Kink] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -79,6 +53,7 @@ class Flow:
     start: dict[int, int]
     signals: Mapping[int, Signal]
     block: Block
+    autonomous: bool = False  # time stands in it only to say when something happens
 
     @cached_property
     def functions(self) -> dict[int, int]:
@@ -98,13 +73,23 @@ class Flow:
 
 
 @dataclass(eq=False)
-class Rest:
+class Equilibrium:
     """A steady state: where `flow` starts, all its rates are zero. `origin` has the known starts that led there."""
 
     flow: Flow
     states: dict[int, int]  # every state's resting value: a variable, or zero
     origin: dict[int, int]
     system: SmoothSystem  # with the states that come to rest at zero
+    rough: dict[int, float]  # by resting value: what a simulation gave
+
+
+@dataclass(frozen=True)
+class Kink:
+    """A switch at a time that is a formula in the unknowns. If the outputs show the switch, that time is data."""
+
+    before: Flow
+    after: Flow
+    time: int
 
 
 @dataclass
@@ -114,11 +99,8 @@ class Plan:
     blocks: list[Block] = field(default_factory=list)
     columns: dict[str, int] = field(default_factory=dict)  # by name in the result; none for a state with a known start
     generic: bool = True  # every flow starts at a generic point of its own, so a rank that stalls is final
-    released: dict[str, Release] = field(default_factory=dict)
-    overridden: set[str] = field(default_factory=set)  # what an event sets at once
-    held: list[Expr] = field(default_factory=list)  # switches that are held in one branch
-    timed: bool = False  # there are switches in time
-    guessed: bool = False  # a later phase starts from states, or at a time, taken as generic
+    functions: dict[str, int] = field(default_factory=dict)  # those that a verdict is asked on
+    initial: dict[str, int] = field(default_factory=dict)  # by name in the result: the value at the start
 
     @property
     def tape(self) -> Tape:
@@ -129,7 +111,7 @@ class Plan:
         return [flow for block in self.blocks for flow in block.flows]
 
     @property
-    def rests(self) -> list[Rest]:
+    def rests(self) -> list[Equilibrium]:
         return list(dict.fromkeys(block.rest for block in self.blocks if block.rest))
 
     @property

@@ -1,99 +1,135 @@
-"""From a model and its settings to a plan."""
+"""From itineraries to a plan for the exact engine, which knows smooth flows only.
+
+The first phases are part of the experiments, so they show at most as much. `hurrying` and `blending` give two further
+bounds.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import takewhile
 
-from ...models import Algorithm, Model, Role, Settings
-from ..algebra.tape import ZERO
+from sympy import Expr
+
+from ...models import Model, ModelError, Role, Settings
+from ..algebra.tape import ZERO, Tape
 from . import starts
-from .affinity import require_affine
-from .phases import add_phases
-from .plan import Flow, Plan, Reading, Release, Rest, Unknown
-from .protocol import ExperimentSetup
-from .resting import rest_of
-from .switches import START
-from .system import CompiledModel, ExperimentEquations
-from .unknowns import experiments_of
+from .functions import Asked
+from .itinerary import Itinerary, Jump, Leg, Phase, Reading
+from .plan import Equilibrium, Flow, NotExactError, Plan
+from .system import CompiledModel
+from .translation import Meaning, Translator
+from .unknowns import Unknown, experiments_of
+from .walker import Walker
+
+Flows = Callable[[Walker, Sequence[Leg]], list[Flow]]  # from the legs after the first instant's jumps
+
+
+@dataclass(frozen=True)
+class Question:
+    """What an analysis is about."""
+
+    model: Model
+    settings: Settings
+    unknowns: tuple[Unknown, ...]
+    functions: tuple[Asked, ...] = ()
+
+    @staticmethod
+    def undefined(function: str) -> ModelError:
+        cause = f"the function '{function}' has no value at the initial conditions"
+        return ModelError(cause, "Check its denominators and logarithms")
+
+
+def first_phase(walker: Walker, legs: Sequence[Leg]) -> list[Flow]:
+    """A single reading is a flow in which nothing moves."""
+    if not legs or not isinstance(first := next((x for x in legs if isinstance(x, Phase)), legs[0]), Phase | Reading):
+        raise NotExactError
+    if isinstance(first, Phase):
+        if legs[0] is not first and any(isinstance(leg, Jump) for leg in legs[: legs.index(first)]):
+            raise NotExactError
+        return [walker.flow(first.mode)]
+    flow = walker.flow(first.mode)
+    still = replace(flow.system, rates=dict.fromkeys(flow.system.rates, ZERO))
+    return [walker.flow_of(still, signals={x: replace(signal, degree=0) for x, signal in flow.signals.items()})]
+
+
+def offset_starts(walker: Walker, legs: Sequence[Leg]) -> list[Flow]:
+    """Each known start plus a generic known constant, which shows at least as much."""
+    known = {state: free for state, free in walker.free.items() if walker.values[state] != free}
+    walker.block.ties = [walker.tape.subtract(free, walker.values[state]) for state, free in known.items()]
+    walker.block.unknown_columns.update(known.values())
+    walker.values = walker.values | known
+    return first_phase(walker, legs)
 
 
 def make_plan(
-    model: Model, settings: Settings, unknowns: tuple[Unknown, ...], reading: Reading, check: Callable[[], None]
+    question: Question, itineraries: Sequence[Itinerary], flows: Flows, smooth: bool, check: Callable[[], None]
 ) -> Plan:
-    plan = Plan(CompiledModel(model))
+    """`smooth` says that the model has no switch or event, so that time may begin anywhere if the states do."""
+    model, settings = question.model, question.settings
+    plan = Plan(CompiledModel(model, Tape()))
+    nodes = plan.workspace.nodes
     own: dict[int | None, list[Unknown]] = {}
-    for unknown in unknowns:
+    for unknown in question.unknowns:
         own.setdefault(unknown.experiment, []).append(unknown)
-    plan.columns = {unknown.name: plan.workspace.nodes[unknown.symbol] for unknown in own.get(None, ())}
+    plan.columns = {unknown.name: nodes[unknown.symbol] for unknown in own.get(None, ())}
     plan.shared.update(plan.columns.values())
-    compiled: dict[tuple, ExperimentEquations] = {}
-    rests: dict[tuple, Rest] = {}
-    for index, experiment in enumerate(experiments_of(model, settings)):
+    plan.initial = {name: nodes[name] for name in (*model.parameters, *model.constants)}
+    rests: dict[tuple, Equilibrium] = {}
+    for index, (experiment, itinerary) in enumerate(zip(experiments_of(model, settings), itineraries, strict=True)):
         check()
-        protocol = ExperimentSetup(plan.workspace, settings, reading, experiment, index, compiled)
-        _add_experiment(plan, protocol, reading, own.get(index, []), rests)
-    if settings.algorithm is Algorithm.ORC_DF and reading is Reading.FIRST_PHASE:
-        for equations in compiled.values():
-            require_affine(equations, equations.switches.phases(None))
+        walker = Walker(plan.workspace, settings, experiment, index, itinerary)
+        walker.take(itinerary.preparation, rests)
+        _add_columns(plan, walker, own.get(index, []), len(itineraries))
+        jumps = list(takewhile(lambda leg: isinstance(leg, Jump), itinerary.legs))
+        walker.take(jumps)
+        walker.block.flows = flows(walker, itinerary.legs[len(jumps) :])
+        plan.generic &= _make_generic(walker, smooth)
+        plan.blocks.append(walker.block)
     plan.shared.update(value for rest in plan.rests for value in rest.states.values() if value != ZERO)
-    plan.held = [switch for equations in compiled.values() for switch in equations.switches.held]
-    plan.timed = any(equations.switches.timed for equations in compiled.values())
+    translate = translator_at_start(plan.tape, model, plan.initial)
+    plan.functions = {asked.name: translate(asked.expression) for asked in question.functions if not asked.switched}
     return plan
 
 
-def _add_experiment(
-    plan: Plan, protocol: ExperimentSetup, reading: Reading, unknowns: list[Unknown], rests: dict[tuple, Rest]
-) -> None:
-    block, formulas, at_rest = protocol.block, protocol.equations.start_formulas(), False
-    plan.blocks.append(block)
-    if protocol.experiment.steady_state:
-        block.rest, at_rest = rest_of(protocol, rests)
-    if reading is Reading.STARTS_OFFSET:
-        ties = [plan.tape.subtract(state, formula) for state, formula in formulas.items()]
-        block.ties, formulas = plan.tape.substitute(ties, protocol.generic_start(0)), {}
-    flow, known = _first_flow(plan, protocol, formulas)
-    block.flows.append(flow)
+def _add_columns(plan: Plan, walker: Walker, unknowns: list[Unknown], experiments: int) -> None:
+    nodes = plan.workspace.nodes
+    for name in plan.workspace.model.inputs:
+        plan.initial.setdefault(name, walker.values[nodes[name]])
+        if experiments > 1:
+            plan.initial.setdefault(f"{name}_exp{walker.index + 1}", walker.values[nodes[name]])
     for unknown in unknowns:
-        node = protocol.own.get(unknown.symbol, plan.workspace.nodes[unknown.symbol])
-        if unknown.role is not Role.STATE or node not in known:
-            plan.columns[unknown.name] = column = flow.start.get(node, node)
-            block.unknown_columns.add(column)
-    if reading is Reading.ALL_PHASES:
-        add_phases(plan, protocol, bool(known), at_rest and known == protocol.states.keys())
+        node = walker.own.get(unknown.symbol, nodes[unknown.symbol])
+        plan.initial[unknown.name] = value = walker.values.get(node, node)
+        if unknown.role is not Role.STATE or unknown.symbol not in walker.itinerary.started:
+            plan.columns[unknown.name] = value
+            walker.block.unknown_columns.add(value)
 
 
-def _first_flow(plan: Plan, protocol: ExperimentSetup, formulas: dict[int, int]) -> tuple[Flow, set[int]]:
-    """Return the flow from time 0, and the states whose start is known, after giving up those that cannot be used."""
-    time, known = plan.workspace.time, set(protocol.states if protocol.block.rest else formulas)
-
-    def release(states: set[int], why: Release) -> None:
-        plan.released |= {protocol.states[state]: why for state in sorted(states)}
-        known.difference_update(states)
-
-    firing = (event for event in protocol.model.events if protocol.equations.switches.holds_at_start(event.trigger))
-    overridden = {name for event in firing for name in event.assignments}
-    plan.overridden |= overridden
-    release({state for state in known if protocol.states[state] in overridden}, Release.EVENT)
-    while known:
-        flow = protocol.flow(START, _start(protocol, formulas, known))
-        singular = starts.singular_variables(flow.system, flow.start)
-        if singular is None:
-            plan.generic = False
-            return flow, known
-        if not singular & known and time not in singular:  # a state that stays at zero, then
-            singular = starts.singular_variables(protocol.equations.system(), flow.start) or set()
-        if culprits := {state for state in singular & known if flow.start[state] == ZERO} or singular & known:
-            release(culprits, Release.SINGULAR)
-        else:
-            release(set(known), Release.SINGULAR_TIME)
-    protocol.block.rest = None
-    return protocol.flow(START, protocol.generic_start(0)), known
+def _make_generic(walker: Walker, smooth: bool) -> bool:
+    """Move the start of time to a generic point if all else is one. Raise NotExactError at a singular start."""
+    [first, *later], time = walker.block.flows, walker.workspace.time
+    moving = walker.free.keys() | {x for x in walker.held if x in first.system.rates}
+    free = all(first.start[x] == walker.free.get(x) or first.start[x] in first.block.hidden for x in moving)
+    flows = free and not later and first.system.rates[time] != ZERO
+    if flows and (smooth or first.autonomous or time not in first.system.nodes()):
+        first.start[time] = walker.tape.variable(("initial time", walker.index))
+        return True
+    if starts.is_singular(first.system, first.start):
+        raise NotExactError
+    return False
 
 
-def _start(protocol: ExperimentSetup, formulas: dict[int, int], known: set[int]) -> dict[int, int]:
-    start, rest = protocol.generic_start(0) | {protocol.workspace.time: ZERO}, protocol.block.rest
-    if rest is None:
-        return starts.resolve(protocol.tape, {state: formulas[state] for state in known}, start)
-    resets = protocol.tape.substitute(list(formulas.values()), start | rest.states)
-    values = rest.states | dict(zip(formulas, resets, strict=True))
-    return start | {state: values[state] for state in known}
+def translator_at_start(tape: Tape, model: Model, initial: Mapping[str, int]) -> Translator:
+    """Return the translator for functions of the result's variables, in which a state is its initial value."""
+
+    def symbol(node: Expr) -> Meaning:
+        if node.name not in initial and node.name not in model.definitions:
+            raise ArithmeticError(f"{node.name} has no value here")
+        return initial.get(node.name, model.definitions.get(node.name))
+
+    def switch(node: Expr) -> Meaning:
+        raise ArithmeticError("a switch has no value here")
+
+    return Translator(tape, symbol, switch)

@@ -2,36 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from graphlib import CycleError, TopologicalSorter
 from random import Random
 
-from ...models import ModelError
+from sympy import Expr, Symbol
+
+from ...models import Model, ModelError
+from ...models.dependencies import names_behind
 from ..algebra.field import PRIMES
-from ..algebra.tape import EXP, INVERSE, LOG, PRODUCT, SUM, ZERO, Tape
+from ..algebra.tape import EXP, INVERSE, LOG, PRODUCT, SUM, ZERO
 from ..algebra.values import Unrelated
 from .system import SmoothSystem
 
 
-def resolve(tape: Tape, formulas: Mapping[int, int], others: Mapping[int, int]) -> dict[int, int]:
-    """Return every variable's start, where a formula may use the starts of other states."""
-    uses = {state: [node for node in tape.variables([x]) if node in formulas] for state, x in formulas.items()}
-    start = dict(others)
+def in_order(model: Model, starts: Mapping[str, Expr]) -> Iterator[dict[Expr, Expr]]:
+    """Yield the initial conditions in groups, each after those of the states that its formulas use."""
+    uses = {
+        name: starts.keys() & names_behind([x], model.definitions) if x.args or x.is_Symbol else set()
+        for name, x in starts.items()
+    }
+    sorter = TopologicalSorter(uses)
     try:
-        for state in TopologicalSorter(uses).static_order():
-            needed = {node: start[node] for node in tape.variables([formulas[state]]) if node in start}
-            [start[state]] = tape.substitute([formulas[state]], needed)
+        sorter.prepare()
     except CycleError as cycle:
-        name = tape.weights[cycle.args[1][0]][1]
+        name = cycle.args[1][0]
         raise ModelError(f"the start of '{name}' is defined through itself", "Break the circle").about(name) from None
-    return start
+    while ready := sorter.get_ready():
+        yield {Symbol(name): starts[name] for name in sorted(ready)}
+        sorter.done(*ready)
 
 
-def staying_zero(system: SmoothSystem, start: Mapping[int, int]) -> set[int]:
-    """Return the largest set of states that start at zero and whose rates vanish while all of them do."""
-    tape = system.workspace.tape
-    zeros = {state for state in system.rates if start[state] == ZERO}
-    cone = tape.cone(system.rates[state] for state in zeros)
+def staying_zero(system: SmoothSystem, zero: Iterable[int]) -> set[int]:
+    """Return the largest set of these variables whose rates vanish while all of them do."""
+    tape, zeros = system.workspace.tape, set(zero)
+    cone = tape.cone(system.rates.get(state, ZERO) for state in zeros)
     while True:
         vanishing = {ZERO, *zeros}
         for node in cone:
@@ -42,17 +47,14 @@ def staying_zero(system: SmoothSystem, start: Mapping[int, int]) -> set[int]:
                 or (kind == EXP and tape.bases.get(node) in vanishing)
             ):
                 vanishing.add(node)
-        rising = {state for state in zeros if system.rates[state] not in vanishing}
+        rising = {state for state in zeros if system.rates.get(state, ZERO) not in vanishing}
         if not rising:
             return zeros
         zeros -= rising
 
 
-def singular_variables(system: SmoothSystem, start: Mapping[int, int]) -> set[int] | None:
-    """Return the variables in the denominators and logarithms that vanish at the start; None if none vanishes."""
+def is_singular(system: SmoothSystem, start: Mapping[int, int]) -> bool:
+    """Return whether a denominator, or the argument of a logarithm or a power, vanishes at the start."""
     tape = system.workspace.tape
     arguments = [tape.operands[node][0] for node in system.nodes() if tape.kinds[node] in (INVERSE, LOG)]
-    values = Unrelated(tape, PRIMES[0], Random(0))
-    pairs = zip(arguments, tape.substitute(arguments, start), strict=True)
-    singular = [argument for argument, value in pairs if values.vanishes(value)]
-    return set(tape.variables(singular)) if singular else None
+    return any(map(Unrelated(tape, PRIMES[0], Random(0)).vanishes, tape.substitute(arguments, start)))

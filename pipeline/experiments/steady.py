@@ -2,12 +2,15 @@
 
 The equations are solved for a set of resting values and parameters in which they are linear, with all else random.
 That is a generic point of one component. It is accepted if the resting values there are isolated functions of the
-parameters and conserved totals; of several, the one with the fewest states at zero is taken.
+parameters and conserved totals, and are zero, or equal to each other, just where those of the simulation are.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import pairwise
 from random import Random
 
 from flint import nmod_poly
@@ -18,16 +21,17 @@ from ..algebra.field import Vector, invert, residue
 from ..algebra.point import Point
 from ..algebra.tape import INVERSE, PRODUCT, SUM, ZERO
 from .conservation import laws
-from .plan import Plan, Rest
+from .plan import Equilibrium, Plan
 
-_ATTEMPTS = 24
+_ATTEMPTS = 12
+_SAME = 1e-7  # simulated values that are this near are taken to be equal
 _CONSTANT = -1  # the column of a linear equation's constant term
 
 
 class Settler:
     """Moves a point onto the steady states. `equations` are then zero there, for each of them."""
 
-    def __init__(self, plan: Plan, rests: list[Rest], point: Point, random: Random) -> None:
+    def __init__(self, plan: Plan, rests: list[Equilibrium], point: Point, random: Random) -> None:
         self._plan, self._tape, self._point, self._random = plan, plan.tape, point, random
         self._rates = {rest: self._rate_equations(rest) for rest in rests}
         self._totals = {rest: self._total_equations(rest) for rest in rests}
@@ -40,11 +44,11 @@ class Settler:
         self._parameters = [node for node in self._tape.variables(self._all) if node in columns]
         self._gradient = Differentiator(self._tape, {*self._states, *self._parameters})
 
-    def _rate_equations(self, rest: Rest) -> list[int]:
+    def _rate_equations(self, rest: Equilibrium) -> list[int]:
         rates = [rest.flow.system.rates[state] for state in rest.states if state in rest.flow.system.rates]
         return self._tape.substitute(rates, rest.flow.start)
 
-    def _total_equations(self, rest: Rest) -> list[int]:
+    def _total_equations(self, rest: Equilibrium) -> list[int]:
         change = {state: self._tape.subtract(rest.states[state], start) for state, start in rest.origin.items()}
         found = laws(rest.system, rest.origin, self._point)
         return [self._tape.sum((change[state], weight) for state, weight in law.items()) for law in found]
@@ -53,21 +57,19 @@ class Settler:
         """Return whether a solution was found at which `is_regular` holds."""
         variables, point = self._states + self._parameters, self._point
         original = {variable: point[variable] for variable in variables}
-        best: Vector | None = None
         for stages, candidates in self._strategies():
             check()
             point.assign(original)
-            try:
-                solved = self._solve(stages, candidates) and self._is_proper() and is_regular()
-            except ZeroDivisionError:
-                solved = False
-            values = {variable: point[variable] for variable in variables}
-            if solved and (best is None or _zeros(values) < _zeros(best)):
-                best = values
-                if not _zeros(best) or all(values[node] == original[node] for node in self._parameters):
-                    break
-        point.assign(best or original)
-        return best is not None
+            with suppress(ZeroDivisionError):
+                if self._solve(stages, candidates) and self._is_as_simulated() and self._is_proper() and is_regular():
+                    return True
+        return False
+
+    def _is_as_simulated(self) -> bool:
+        """Equal resting values betray a symmetric steady state, which is a component of its own."""
+        rough = sorted((value, node) for rest in self.equations for node, value in rest.rough.items() if node != ZERO)
+        twins = ((x, y) for (a, x), (b, y) in pairwise(rough) if a and math.isclose(a, b, rel_tol=_SAME))
+        return all(self._point[node] for _, node in rough) and all(self._point[x] == self._point[y] for x, y in twins)
 
     def _strategies(self) -> Iterator[tuple[list[list[int]], list[int]]]:
         """Yield the equations in groups to be solved one after another, and the variables in the order to try."""
@@ -165,7 +167,3 @@ class Settler:
             for law in laws(rest.system, rest.states, point):
                 echelon.insert({rest.states[x]: weight for x, weight in law.items() if rest.states[x] != ZERO})
         return echelon.rank == len(states)
-
-
-def _zeros(values: Vector) -> int:
-    return sum(not value for value in values.values())

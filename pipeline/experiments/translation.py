@@ -18,19 +18,33 @@ Meaning: TypeAlias = Expr | int  # an expression to translate instead, or the no
 
 
 class Translator:
-    """Translates each subexpression once, without recursion. `symbol` and `switch` say what those stand for."""
+    """Translates each subexpression once, without recursion. `symbol` and `switch` say what those stand for.
 
-    def __init__(self, tape: Tape, symbol: Callable[[Expr], Meaning], switch: Callable[[Expr], Meaning]) -> None:
+    An `earlier` translator, for which symbols meant the same, hands on what it has translated without any switch.
+    """
+
+    def __init__(
+        self,
+        tape: Tape,
+        symbol: Callable[[Expr], Meaning],
+        switch: Callable[[Expr], Meaning],
+        earlier: Translator | None = None,
+    ) -> None:
         self._tape, self._symbol, self._switch = tape, symbol, switch
-        self._nodes: dict[Expr, int] = {}
+        self._nodes: dict[Expr, int] = dict(earlier._nodes) if earlier else {}
+        self._switching: set[Expr] = set()
+        for expression in earlier._switching if earlier else ():
+            self._nodes.pop(expression, None)
 
     def __call__(self, expression: Expr) -> int:
-        nodes = self._nodes
+        nodes, switching = self._nodes, self._switching
         stack: list[tuple[Expr, tuple[Expr, ...] | None]] = [(expression, None)]
         while stack:
             node, parts = stack.pop()
             if parts is not None:
                 nodes[node] = self._combine(node, [nodes[part] for part in parts])
+                if switching and not switching.isdisjoint(parts):
+                    switching.add(node)
             elif node not in nodes:
                 meaning = self._parts(node)
                 if isinstance(meaning, int):
@@ -47,6 +61,8 @@ class Translator:
         if node.is_Mul or node.is_Add:
             return node.args
         if node.is_Symbol or isinstance(node, Switch):
+            if not node.is_Symbol:
+                self._switching.add(node)
             meaning = self._symbol(node) if node.is_Symbol else self._switch(node)
             return meaning if isinstance(meaning, int) else (meaning,)
         if node.is_Rational:

@@ -3,11 +3,21 @@
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 
 from ...models import Algorithm, Experiment, Model, ModelError, Role, Settings, limits
 from ...models.dependencies import names_behind
 from ...models.edit import unused_name
-from .plan import Unknown
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """A variable of the result. `symbol` is its name in the model; a shared parameter has no `experiment`."""
+
+    name: str
+    role: Role
+    symbol: str
+    experiment: int | None
 
 
 def experiments_of(model: Model, settings: Settings) -> tuple[Experiment, ...]:
@@ -51,7 +61,6 @@ def unknowns_of(model: Model, settings: Settings) -> tuple[Unknown, ...]:
 
 def _still_unknown(model: Model, experiment: Experiment) -> set[str]:
     names = {*model.parameters, *model.unknown_inputs}
-    periods = [experiment.values, *([experiment.steady_state.values] if experiment.steady_state else [])]
-    used = names_behind((value for values in periods for value in values.values()), model.definitions)
-    always_set = set(experiment.values).intersection(*periods) | (set(experiment.values) - set(model.parameters))
-    return names - (always_set - used)
+    resting = experiment.steady_state.values if experiment.steady_state else {}
+    used = names_behind([*experiment.values.values(), *resting.values()], model.definitions)
+    return names - (set(experiment.values) - used)

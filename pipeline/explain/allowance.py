@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...models import Model, Result, Settings
+from ...models import Model, Result, Settings, Verdict
 from ...models.budget import Budget
 from ...models.reasons import Stop
 from ..analyze import analyze
@@ -32,7 +32,7 @@ class Trials:
 
     def __init__(self, result: Result, budget: Budget) -> None:
         self.budget, self._left = budget, analyses_allowed(result)
-        self.conclusive = True  # no trial was cut short, so a failure proves something
+        self.conclusive = True  # no trial was cut short or left anything open, so a failure proves something
 
     def __call__(self, model: Model, settings: Settings, weight: int = 1) -> Result:
         if self._left < weight:
@@ -43,5 +43,6 @@ class Trials:
             raise KeyboardInterrupt
         if trial.stopped:
             self.budget.check()
+        if trial.stopped or trial.names(Verdict.UNDETERMINED):
             self.conclusive = False
         return trial

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 
 import sympy
-from sympy import Add, Expr, Mul, Symbol
+from sympy import Add, Dummy, Expr, Mul, Symbol
 
 from ...models import Model, ModelError, Result, Verdict
 from ...models.expressions import Switch, substitute, walk
-from ..experiments.switches import START, Switches
+from ..experiments.conditions import Mode
 from ..local.symbolic import TooLargeError, derivative, multiplied_out, tidy, written_size
 from .ansatz import Term
 from .conditions import Copy, copies
@@ -23,8 +23,8 @@ _BLOCKS = 40
 class Clues:
     """The equations of all experiments in the result's names, with the definitions that are short written out."""
 
-    def __init__(self, result: Result, valued: Collection[str]) -> None:
-        self._result = result
+    def __init__(self, result: Result, valued: Collection[str], first_modes: Sequence[Mode | None]) -> None:
+        self._result, self._modes = result, first_modes
         undetermined = set(result.names(Verdict.UNDETERMINED))
         self.usable = {Symbol(name) for name in valued if name not in undetermined}
 
@@ -34,9 +34,9 @@ class Clues:
         outputs: list[Expr] = []
         others: list[Expr] = []
         model = self._result.equations
-        for copy in copies(self._result):
+        for copy, mode in zip(copies(self._result), self._modes, strict=True):
             with suppress(ModelError):
-                written = _Rewriter(model, copy)
+                written = _Rewriter(model, copy, mode.branches if mode else {})
                 rates |= {written(Symbol(x)): written(f) for x, f in model.rates.items()}
                 outputs += map(written, (copy.experiment.outputs or model.outputs).values())
                 others += map(written, (*model.definitions.values(), *model.starts.values()))
@@ -90,8 +90,8 @@ class Clues:
 class _Rewriter:
     """Writes an expression as it is when one experiment begins, with each switch in the branch that holds then."""
 
-    def __init__(self, model: Model, copy: Copy) -> None:
-        self._switches = Switches(model, copy.experiment.values, {**model.starts, **copy.experiment.starts})
+    def __init__(self, model: Model, copy: Copy, branches: Mapping[Expr, Expr]) -> None:
+        self._branches = branches
         self._meanings: dict[Expr, Expr] = {Symbol(name): Symbol(new) for name, new in copy.names.items()}
         self._meanings |= {Symbol(name): self(value) for name, value in copy.experiment.values.items()}
         for name, expression in model.definitions.items():
@@ -100,7 +100,7 @@ class _Rewriter:
 
     def __call__(self, expression: Expr) -> Expr:
         while switches := [node for node in walk([expression]) if isinstance(node, Switch)]:
-            expression = substitute(expression, {switches[-1]: self._switches.branch(switches[-1], START)})
+            expression = substitute(expression, {switches[-1]: self._branches.get(switches[-1], Dummy())})
         return substitute(expression, {z: self._meanings[z] for z in walk([expression]) if z in self._meanings})
 
 

@@ -6,11 +6,10 @@ from dataclasses import replace
 from functools import cache
 
 from ...models import Algorithm, Result, Threshold, Verdict
-from ..local.sampler import Sampler
 from .allowance import OutOfBudgetError, Trials
 from .conditions import originals
 from .fixing import not_observable
-from .null_space import Tangent
+from .null_space import Points, Tangent
 
 _HIGHEST_DEGREE = 64
 
@@ -46,8 +45,8 @@ def _shared_deficiency(result: Result, trials: Trials) -> int:
     names = [name for name in result.names(Verdict.UNOBSERVABLE) if name not in copied]
     if not names:
         return 0
-    sampler = Sampler(result.equations, result.settings, trials.budget)
-    return len(Tangent(sampler.sample(0), names, sampler.prime).pivots)
+    points = Points(result, trials.budget)
+    return len(Tangent(points.sample(0), names, points.prime).pivots)
 
 
 def degree_needed(result: Result, trials: Trials) -> Threshold:
@@ -89,4 +88,4 @@ def _threshold(result: Result, best: Result, number: int, trials: Trials) -> Thr
     before, after = originals(result), originals(best)
     hidden = {after.get(name, name) for name in not_observable(best)}
     gained = tuple(name for name in result.names(Verdict.UNOBSERVABLE) if before.get(name, name) not in hidden)
-    return Threshold(needed=None if best.names(Verdict.UNOBSERVABLE) else number, useful=number, observable=gained)
+    return Threshold(needed=None if not_observable(best) else number, useful=number, observable=gained)

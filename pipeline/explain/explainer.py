@@ -11,6 +11,7 @@ from ...models import Explanation, ModelError, Result, Verdict
 from ...models.budget import Budget, StoppedError
 from ...models.edit import with_starts
 from ...models.reasons import Stop
+from ..local.sample import NoSampleError
 from .allowance import OutOfBudgetError, Trials
 from .conditions import originals
 from .design import degree_needed, experiments_needed
@@ -50,7 +51,9 @@ class _Explainer:
         if result.names(Verdict.UNDETERMINED):
             self._notes.append("Undetermined variables are left out: the advice below may not make them observable.")
         if result.names(Verdict.UNOBSERVABLE):
-            self._grouping = grouping = Grouping(result, self._budget)
+            with self._search("the groups"):
+                self._grouping = Grouping(result, self._budget)
+        if grouping := self._grouping:
             self._describe(grouping, thorough=False)
             self._fix(grouping)
             self._measure(grouping)
@@ -113,6 +116,8 @@ class _Explainer:
             yield Trials(self._result, self._budget)
         except OutOfBudgetError:
             self._notes.append(f"The search for {subject} ran out of its budget; what it had found is kept.")
+        except NoSampleError:
+            self._notes.append(f"The search for {subject} was given up: the experiment could not be followed again.")
         except NotRewrittenError as error:
             self._notes.append(f"The model was not rewritten in the combinations: {error}.")
         except ModelError as error:  # a changed model can pass a limit, or cease to be affine

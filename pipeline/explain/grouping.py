@@ -39,7 +39,7 @@ class Grouping:
             _bare(names, null_space) for names, null_space in zip(result.groups, self._null_spaces, strict=True)
         ]
         ambiguous = model.inputs if result.settings.experiments > 1 else ()
-        clues = Clues(result, [name for name in points.sample(0).values if name not in ambiguous])
+        clues = Clues(result, [name for name in points.sample(0).values if name not in ambiguous], points.first_modes)
         known = {z for z in clues.usable if z.name not in hidden and z.name not in given}
         self._varying = {Symbol(name) for name in (*originals(result), *model.inputs)}
         self._searches = [Search(null_space, clues, known, self._varying) for null_space in self._null_spaces]

@@ -9,8 +9,14 @@ from sympy import Add, Expr, Mul, log
 
 from ...models import Result
 from ...models.budget import Budget
-from ..local.sampler import Sample, Sampler
-from .allowance import analyses_allowed
+from ..algebra.kernels import Chooser
+from ..analyze import question_of
+from ..experiments.conditions import Mode
+from ..inquiry import Inquiry
+from ..local.engine import arithmetic_faults_as_errors
+from ..local.matrix import Context
+from ..local.sample import NoSampleError, Sample
+from .allowance import FEWEST, analyses_allowed
 from .relations import echelon
 
 _CHECKS = (1, 2)  # the samples that no search sees
@@ -20,9 +26,19 @@ class Points:
     """The samples of one analysis, drawn when first needed and shared by all groups."""
 
     def __init__(self, result: Result, budget: Budget) -> None:
-        sampler = Sampler(result.equations, result.settings, budget)
-        self.prime, self.budget, self.allowed = sampler.prime, budget, analyses_allowed(result)
-        self.sample = cache(sampler.sample)
+        inquiry = Inquiry(
+            question_of(result.equations, result.settings), Context(result.settings, budget, None, Chooser())
+        )
+        with arithmetic_faults_as_errors():
+            inquiry.run()
+        assert inquiry.enclosure and inquiry.survey
+        least = inquiry.enclosure.least
+        if least.sample is None:
+            raise NoSampleError
+        self.budget, self.allowed = budget, 2 * FEWEST if least.is_numerical else analyses_allowed(result)
+        self.sample = cache(least.sample)
+        self.prime = self.sample(0).prime
+        self.first_modes: list[Mode | None] = [x.first_mode for x in inquiry.survey.itineraries]
 
 
 class Tangent:

@@ -15,7 +15,7 @@ from .matrix import Findings, ObservabilityMatrix
 
 def of_model(model: Model, settings: Settings) -> Iterator[str]:
     """Yield what follows from the model and the settings alone."""
-    yield "Verdicts are local and structural: for generic values, and outputs measured continuously without noise."
+    yield "Verdicts are structural: for generic values, and outputs measured continuously without noise."
     if model.outputs_assumed:
         yield "The file names no outputs, so every state is taken as measured."
     yield from _starts(model, settings)
@@ -30,11 +30,6 @@ def of_model(model: Model, settings: Settings) -> Iterator[str]:
         yield f"The {len(experiments)} experiments share {shared}; each has its own states and inputs."
     if fixed := [name for x in experiments for name in x.values]:
         yield f"Experiments set these to given values or formulas: {listed(fixed)}."
-    if model.events:
-        yield (
-            f"The events themselves were not used ({listed(event.name for event in model.events)}): the verdicts are "
-            "those of the smooth dynamics before any event."
-        )
     if model.not_analysed:
         yield f"Not analysed: {listed(model.not_analysed)} ({listed(model.not_analysed.values(), 3)})."
 
@@ -47,8 +42,8 @@ def _starts(model: Model, settings: Settings) -> Iterator[str]:
         which = "The system starts" if resting == len(experiments) else f"{resting} of the experiments start"
         held = ", with each input held at its first value" * bool(model.inputs or model.unknown_inputs)
         yield (
-            f"{which} at a steady state{held}. Of several, it is the one with the fewest states at zero, and its "
-            "sign and stability are not tested; known starts fix its conserved totals."
+            f"{which} at the steady state that it reaches from the nominal values{held}. Known initial conditions "
+            "apply before the rest, and fix its conserved totals."
         )
     known = dict.fromkeys(name for starts in given for name in starts)
     if given and not known:
@@ -61,7 +56,10 @@ def _starts(model: Model, settings: Settings) -> Iterator[str]:
             else f"{listed(known)}, by experiment"
         )
         rest = " The other initial states are unknown and generic." * any(len(x) < len(model.rates) for x in given)
-        yield f"Known starts: {shown}.{rest} A state with a known start is observable when its whole course is."
+        yield (
+            f"Known initial conditions: {shown}.{rest} A state with a known initial condition is observable when its "
+            "whole trajectory is."
+        )
 
 
 def _inputs(model: Model, settings: Settings) -> Iterator[str]:
@@ -92,23 +90,9 @@ def _shape(degree: float, known: bool, settings: Settings) -> str:
 
 
 def of_plan(plan: Plan, settings: Settings, findings: Findings) -> Iterator[str]:
-    for why in dict.fromkeys(plan.released.values()):
-        names = listed(name for name, cause in plan.released.items() if cause == why)
-        yield f"The known start of {names} is taken as unknown and generic instead, because {why}."
-    if plan.held:
-        yield (
-            "Switches that do not depend on time alone are held in the branch that applies at the nominal values "
-            f"(about 1 where there is none): {listed((to_text(switch)[:80] for switch in plan.held), 4)}."
-        )
-    if plan.timed:
-        yield (
-            "Switches in time divide an experiment into phases that share the parameters. States that have moved by a "
-            "switch are taken as generic there, and known constants decide the phases by their nominal values (about 1 "
-            "where there is none). Unobservable means unobservable however the phases are timed."
-        )
     if settings.algorithm is Algorithm.ORC_DF and plan.workspace.model.inputs and not plan.generic:
         yield (
-            "ORC-DF cannot use known starts, steady states or switches in time. The steps are FISPO's with generic "
+            "ORC-DF cannot use known initial conditions, steady states or events. The steps are FISPO's with generic "
             "known inputs, which ends in the same verdicts unless there are arbitrary unknown inputs."
         )
     if findings.stages is not None:
@@ -119,12 +103,10 @@ def of_plan(plan: Plan, settings: Settings, findings: Findings) -> Iterator[str]
 
 
 def of_point(matrix: ObservabilityMatrix, bound: float | None, points: int) -> Iterator[str]:
-    if matrix.unsettled:
-        yield "No steady state could be solved for, so the experiments that start at one were left out."
     where = "a random point" if points == 1 else f"{points} random points"
     ranks = f"Ranks are exact, at {where} modulo a 50-bit prime (seed {matrix.context.settings.seed})"
     if bound is not None:
-        yield f"{ranks}; the chance that this gives a wrong verdict is at most one in a million."
+        yield f"{ranks}; the chance that this gives a wrong local verdict is at most one in a million."
     else:
         yield f"{ranks}. An unlucky point is very unlikely, but no bound is proven for this kind of model."
     if any(flow.functions for flow in matrix.plan.flows):
@@ -133,3 +115,17 @@ def of_point(matrix: ObservabilityMatrix, bound: float | None, points: int) -> I
         numbers = [matrix.plan.tape.number(node) for node in inexact]
         roots = listed(str(x) if x else "an expression" for x in numbers)
         yield f"Roots of {roots} are taken up to a generic known factor, so an exact cancellation could be missed."
+
+
+def of_following(accuracy: int, seed: int) -> str:
+    return (
+        f"What exact arithmetic left open was followed through the experiment with {accuracy * 3 // 10} digits, "
+        f"at a random point near the nominal values (seed {seed}). Ranks there are numerical, with error estimates; no "
+        "bound on the chance of error is proven."
+    )
+
+
+GENERIC_TIMING = (
+    "The lengths of the phases are taken as generic, in their given proportions: the model is too large or too stiff "
+    "to rule out a coincidence between them and the numbers in its equations."
+)

@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from ...models import Algorithm, Model, ModelError, limits
+from ...models import ModelError, limits
 from ...models.budget import StoppedError
 from ...models.reasons import Stop
-from ..experiments.plan import Reading, Unknown
-from ..experiments.planning import make_plan
+from ..experiments.plan import Plan
 from .fispo import fispo
 from .matrix import Context, Findings, ObservabilityMatrix, relations_of
 from .orc_df import orc_df
@@ -39,15 +38,12 @@ class Outcome:
 
 
 class Engine:
-    """A model compiled once, to be run at any number of random points."""
+    """A plan, to be run at any number of random points."""
 
-    def __init__(self, model: Model, unknowns: tuple[Unknown, ...], context: Context, reading: Reading) -> None:
-        self.context, self.unknowns = context, unknowns
-        self.plan = make_plan(model, context.settings, unknowns, reading, context.budget.check)
-        self.relations = relations_of(self.plan)
+    def __init__(self, plan: Plan, context: Context, orc_df_wanted: bool = False) -> None:
+        self.plan, self.context, self.relations = plan, context, relations_of(plan)
         # Without known inputs the two algorithms are one. ORC-DF's pruning needs a generic point.
-        wanted = context.settings.algorithm is Algorithm.ORC_DF and reading in (Reading.FIRST_PHASE, Reading.ALL_PHASES)
-        self.uses_orc_df = wanted and bool(model.inputs) and self.plan.generic
+        self.uses_orc_df = orc_df_wanted and bool(plan.workspace.model.inputs) and plan.generic
 
     def new_matrix(self, index: int, findings: Findings | None = None) -> ObservabilityMatrix:
         return ObservabilityMatrix(self.plan, self.relations, self.context, index, findings or Findings())

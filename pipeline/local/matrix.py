@@ -17,9 +17,10 @@ from ..algebra.kernels import Chooser
 from ..algebra.point import Point
 from ..algebra.relations import Relations
 from ..algebra.tape import SUM, Tape
-from ..experiments.plan import Flow, Plan
+from ..experiments.plan import Flow, NotExactError, Plan
 from ..experiments.steady import Settler
 from .flow_start import FlowStart
+from .kinks import visible_times
 from .row_space import RowSpace
 
 Progress = Callable[[Step, int], None]
@@ -64,8 +65,14 @@ def choose_prime(tape: Tape, seed: int) -> int:
 
 def relations_of(plan: Plan) -> Relations:
     relations = Relations(plan.tape)
-    flows = [*plan.flows, *(rest.flow for rest in plan.rests)]
+    kinks = [kink for block in plan.blocks for kink in block.kinks]
+    flows = [
+        *plan.flows,
+        *(rest.flow for rest in plan.rests),
+        *(x for kink in kinks for x in (kink.before, kink.after)),
+    ]
     origins = [x for rest in plan.rests for x in rest.origin.values()] + [x for b in plan.blocks for x in b.ties]
+    origins += [*plan.functions.values(), *plan.initial.values(), *(kink.time for kink in kinks)]
     relations.include([*origins, *(x for flow in flows for x in (*flow.functions.values(), *flow.start.values()))])
     return relations
 
@@ -78,16 +85,20 @@ class ObservabilityMatrix:
         random = Random(f"{context.settings.seed}/{index}")
         self.point = Point(relations, choose_prime(plan.tape, context.settings.seed), random)
         self.space = RowSpace(plan, self.point.prime, context.chooser, random, context.budget)
-        self.unsettled = bool(plan.rests) and not self._settle(random)
+        if plan.rests:
+            self._settle(random)
+        for block in plan.blocks:
+            for instant in visible_times(block, self._start, context.chooser):
+                self.space.insert(block, self.point.gradient(instant, self.space.unknown_columns))
         self._given = self.space.rank
-        self.starts = [self._start(flow) for flow in plan.flows if not (self.unsettled and flow.block.rest)]
+        self.starts = [self._start(flow) for flow in plan.flows]
         self._pending = set(self.space.unknown_columns)  # the paper's Λ: not shown observable so far
         self._dimension, self._time = -1, time.perf_counter()
 
     def _start(self, flow: Flow) -> FlowStart:
         return FlowStart(flow, self.point, self.space.unknown_columns)
 
-    def _settle(self, random: Random) -> bool:
+    def _settle(self, random: Random) -> None:
         def is_regular() -> bool:
             for flow in self.plan.flows:
                 self._start(flow).evaluate(flow.system.nodes())
@@ -96,11 +107,10 @@ class ObservabilityMatrix:
         inexact = len(self.point.inexact)
         settler = Settler(self.plan, self.plan.rests, self.point, random)
         if not settler.settle(is_regular, self.context.budget.check):
-            return False
+            raise NotExactError
         for rest, equations in settler.equations.items():
             for equation in equations:
                 self.space.insert(rest.flow.block, self.point.gradient(equation, self.space.unknown_columns))
-        return True
 
     def append(self, row: GradientRow) -> bool:
         """Add a row, and return whether it raised the rank."""
@@ -148,8 +158,8 @@ class ObservabilityMatrix:
     def reachable(self, reach: Callable[[FlowStart], Iterable[int]]) -> set[int]:
         """Return the columns that the flows' variables given by `reach`, or a steady state, depend on."""
         columns = {column for start in self.starts for variable in reach(start) for column in start.lift(variable)}
-        if self.plan.rests and not self.unsettled:
-            for rest in self.plan.rests:
-                nodes = [*rest.flow.system.rates.values(), *rest.origin.values(), *rest.states.values()]
-                columns.update(rest.flow.start.get(node, node) for node in self.plan.tape.variables(nodes))
+        columns.update(self.plan.tape.variables(kink.time for block in self.plan.blocks for kink in block.kinks))
+        for rest in self.plan.rests:
+            nodes = [*rest.flow.system.rates.values(), *rest.origin.values(), *rest.states.values()]
+            columns.update(rest.flow.start.get(node, node) for node in self.plan.tape.variables(nodes))
         return columns & self.space.unknown_columns

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Hashable, Iterable, Mapping
+
 from ...models import Role, Variable, Verdict
 from ...models.reasons import Reason
-from ..experiments.plan import Plan, Unknown
+from ..experiments.plan import Plan
+from ..experiments.unknowns import Unknown
 from .engine import Outcome
 from .flow_start import FlowStart
 from .matrix import Findings
@@ -62,11 +65,9 @@ class _Judge:
         if self._lookahead is None or unknown.role is Role.PARAMETER:
             return _variable(unknown, Verdict.OBSERVABLE, self._findings.orders[self._plan.columns[unknown.name]])
         assert unknown.experiment is not None
-        flows = self._flows.get(id(self._plan.blocks[unknown.experiment]))
-        if is_measured(self._plan, unknown):
+        flows = self._flows[id(self._plan.blocks[unknown.experiment])]
+        if column is None and is_measured(self._plan, unknown):
             return _variable(unknown, Verdict.OBSERVABLE, 0)
-        if not flows:
-            return self._unobservable(unknown)
         node = self._plan.workspace.nodes[unknown.symbol]
         latest = self._latest_source(unknown.experiment).get(node, 0)
         moves = latest is None and any(node in moved for _, moved in flows)
@@ -96,7 +97,7 @@ class _Judge:
                 system = start.flow.system
                 used = (x for rate in system.rates.values() for x in system.workspace.gradient(rate))
                 for variable in {*used, *system.rates}:
-                    for column in starts[0].lift(variable).keys() & judged:
+                    for column in start.lift(variable).keys() & judged:
                         sources.setdefault(orders.get(column), set()).add(variable)
             latest = self._latest[experiment] = {}
             for order in sorted(sources, key=lambda order: -1 if order is None else 1 / (order + 1)):
@@ -107,14 +108,12 @@ class _Judge:
         return self._latest[experiment]
 
 
-def groups_of(outcome: Outcome, variables: list[Variable]) -> list[tuple[str, ...]]:
-    """Return the unobservable variables that have columns, by which the null space ties together."""
-    columns = outcome.matrix.plan.columns
-    names = [x.name for x in variables if x.verdict is Verdict.UNOBSERVABLE and x.name in columns]
-    if not names:
-        return []
-    owners = {column: n for n, tied in enumerate(tied_sets(outcome.matrix.space.null_space())) for column in tied}
-    groups: dict[int, list[str]] = {}
-    for name in names:
-        groups.setdefault(owners.get(columns[name], -columns[name]), []).append(name)
+def groups_of(
+    names: Iterable[str], columns: Mapping[str, Hashable], basis: Iterable[Collection]
+) -> list[tuple[str, ...]]:
+    """Return those of the names that have columns, by which a reduced basis of the null space ties together."""
+    owners = {column: n for n, tied in enumerate(tied_sets(basis)) for column in tied}
+    groups: dict[Hashable, list[str]] = {}
+    for name in (name for name in names if name in columns):
+        groups.setdefault(owners.get(columns[name], name), []).append(name)
     return [tuple(group) for group in groups.values()]

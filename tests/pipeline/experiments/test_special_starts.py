@@ -45,17 +45,14 @@ def test_functions_have_their_true_values_at_the_start():
     assert analysed("x' = -x; x(0) = 1; y = a*exp(-k*t)*x").deficiency == 0
 
 
-def test_start_that_is_not_analytic_is_taken_as_generic():
-    result = analysed("x' = p - d*x^n; x(0) = 0; y = x")
-    assert result.deficiency == 0
-    assert said(result, "not analytic")
-    assert "generic" in result["n"].reason
+def test_start_that_is_not_analytic_is_kept():
+    assert analysed("x' = p - d*x^n; x(0) = 0; y = x + o").deficiency == 0
 
 
 def test_power_of_a_state_that_stays_at_zero_is_exact():
     result = analysed("g' = -g; x' = V*g^n - d*x; g(0) = 0; y = x")
     assert result.names("unobservable") == ("V", "n")
-    assert not said(result, "not analytic")
+    assert said(result, "Ranks are exact") and not said(result, "digits")
 
 
 def test_circular_starts_are_refused():
@@ -66,7 +63,7 @@ def test_circular_starts_are_refused():
 def test_orc_df_says_that_it_cannot_use_a_start():
     result = analysed("inputs: u; x' = b*u - k*x; x(0) = 0; y = x", algorithm="orc-df")
     assert result.deficiency == 0
-    assert said(result, "ORC-DF cannot use known starts")
+    assert said(result, "ORC-DF cannot use known initial conditions")
 
 
 def test_steady_state_hides_production_and_decay():
@@ -104,7 +101,7 @@ def test_copies_of_an_experiment_rest_at_the_same_state():
 def test_without_a_steady_state_nothing_is_claimed(rate):
     result = analysed(f"parameters: p, q, spare; x' = {rate}; y = x", steady_state=True)
     assert result.names("undetermined") == ("p", "q")
-    assert "steady state" in result["p"].reason
+    assert "does not come to rest" in result["p"].reason
     assert result["spare"].verdict == "unobservable"
 
 
@@ -147,5 +144,5 @@ def test_steady_states_under_several_generic_inputs():
     assert result.deficiency == 0
 
 
-def test_singular_time_leaves_no_confident_refusal():
-    assert analysed("x' = -k*x + b*t^n; x(0) = 1; y = s*x")["s"].verdict == "undetermined"
+def test_singular_time_keeps_the_known_start():
+    assert analysed("x' = -k*x + b*t^n; x(0) = 1; y = s*x").deficiency == 0

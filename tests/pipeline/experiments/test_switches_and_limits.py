@@ -1,8 +1,7 @@
 import pytest
 
 import odescope
-from odescope.pipeline import analyze as analysis
-from odescope.pipeline.local import orc_df
+from odescope.pipeline.local import exact, orc_df
 
 
 def analysed(text, **options):
@@ -12,12 +11,12 @@ def analysed(text, **options):
 def test_each_phase_shows_its_parameters():
     result = analysed("x' = -piecewise(a, t < 5, b, t < 5.001, c)*x; y = x")
     assert result.deficiency == 0
-    assert any("phases" in sentence for sentence in result.assumptions)
+    assert result.timeline == ("At t = 5, t < 5 turns false.", "At t = 5.001, t < 5.001 turns false.")
 
 
 def test_step_is_not_mistaken_for_a_generic_input():
     result = analysed("u = piecewise(0, t < 5, 1); x' = -(a + b*u + c*u^2)*x; y = x")
-    assert result.names("observable") == ("x", "a")
+    assert (result.names("observable"), result.names("unobservable")) == (("x", "a"), ("b", "c"))
 
 
 def test_states_are_continuous_across_a_switch():
@@ -44,17 +43,16 @@ def test_switch_after_the_experiment_is_not_used():
     assert result["b"].verdict == "unobservable"
 
 
-@pytest.mark.parametrize(("start", "seen", "unseen"), [(5, "a", "b"), (1, "b", "a")])
-def test_other_branch_is_undetermined(start, seen, unseen):
+@pytest.mark.parametrize(("start", "unseen"), [(5, set()), (1, {"a", "K"})])
+def test_branch_shows_if_the_trajectory_reaches_it(start, unseen):
     result = analysed(f"x' = -piecewise(a, x > K, b)*x; y = x; values: x = {start}, K = 2")
-    assert result.names("observable") == ("x", seen)
-    assert set(result.names("undetermined")) == {unseen, "K"}
-    assert "branches" in result[unseen].reason
+    assert (set(result.names("unobservable")), result.names("undetermined")) == (unseen, ())
+    assert ("Throughout, x > K is false." in result.timeline) == bool(unseen)
 
 
-def test_what_acts_through_a_condition_alone_is_undetermined():
-    result = analysed("z' = -d*z; q' = -e*q; x' = -k*x*piecewise(1, z > 1, 2); y = x")
-    assert (result.names("undetermined"), result.names("unobservable")) == (("z", "d"), ("q", "e"))
+def test_time_of_a_kink_ties_what_acts_through_a_condition_alone():
+    result = analysed("z' = -d*z; q' = -e*q; x' = -k*x*piecewise(1, z > 1, 2); y = x; values: z = 3")
+    assert (result.deficiency, set(result.groups)) == (3, {("z", "d"), ("q",), ("e",)})
 
 
 def test_order_limit_gives_a_partial_result():
@@ -106,7 +104,7 @@ def test_fispo_finishes_when_lie_derivatives_grow_too_large(monkeypatch):
 def test_further_points_bring_the_error_bound_down(monkeypatch):
     first = odescope.analyze(odescope.example("jak-stat"))
     assert 0 < first.error_bound <= 1e-6
-    monkeypatch.setattr(analysis, "_ERROR_BOUND", first.error_bound / 2)
+    monkeypatch.setattr(exact, "_ERROR_BOUND", first.error_bound / 2)
     second = odescope.analyze(odescope.example("jak-stat"))
     assert second.error_bound == pytest.approx(first.error_bound**2, abs=0)
     assert second.variables == first.variables

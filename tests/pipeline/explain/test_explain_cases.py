@@ -68,9 +68,10 @@ def test_the_parabola_needs_three_experiments(given):
     assert explained(PARABOLA, experiments=given).explanation.experiments.needed == 3
 
 
-def test_an_undetermined_state_does_not_end_the_search_for_experiments():
+def test_a_state_that_stays_hidden_does_not_end_the_search_for_experiments():
     model = PARABOLA.replace("y2 = c", "y2 = piecewise(c, c > 0, z)\nz' = -z\nvalues: c = 1")
-    assert explained(model).explanation.experiments.needed == 3
+    experiments = explained(model).explanation.experiments
+    assert (experiments.needed, experiments.useful, experiments.observable) == (None, 3, ("a", "b", "d"))
 
 
 def test_listed_experiments_are_repeated_as_a_whole():
@@ -158,9 +159,11 @@ def test_combinations_are_read_off_the_branch_that_holds():
 
 
 def test_undetermined_variables_get_no_explanation():
-    result = explained("x' = piecewise(-a*b*x, x > 0, -c*x)\ny = x\nvalues: x = 1")
-    assert result.names("undetermined") == ("c",)
-    assert [set(group.variables) for group in result.explanation.groups] == [{"a", "b"}]
+    sliding = "x' = piecewise(-a, x > 1, b, x < 1, c*d)\nz' = -k*z\ny = x\nvalues: x = 2"
+    result = explained(sliding)
+    assert set(result.names("undetermined")) == {"b", "c", "d"}
+    assert [set(group.variables) for group in result.explanation.groups] == [{"z"}, {"k"}]
+    assert result.explanation.experiments.needed is None and not result.explanation.measurements.enough
     assert result.explanation.reparameterised is None
     assert any("Undetermined" in note for note in result.explanation.notes)
 

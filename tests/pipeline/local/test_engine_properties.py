@@ -10,13 +10,13 @@ from random_models import random_model, random_settings, renamed, replicated, se
 
 from odescope.models import Algorithm, Verdict
 from odescope.models.budget import Budget, StoppedError
-from odescope.pipeline.analyze import analyze
-from odescope.pipeline.experiments.plan import Reading
-from odescope.pipeline.experiments.unknowns import unknowns_of
+from odescope.pipeline.analyze import analyze, question_of
+from odescope.pipeline.experiments.planning import first_phase, make_plan
 from odescope.pipeline.local.engine import Engine
 from odescope.pipeline.local.fispo import fispo
 from odescope.pipeline.local.matrix import Context
 from odescope.pipeline.local.orc_df import orc_df
+from odescope.pipeline.scouting.survey import Surveyor
 
 KINDS = {
     "plain": {},
@@ -69,7 +69,9 @@ def test_experiments_equal_the_replicated_model(algorithm, kind, seed):
 def test_orc_df_is_fispo_without_known_inputs(kind, seed):
     model = random_model(f"same {kind} {seed}", **KINDS[kind])
     settings = random_settings(seed, model)
-    engine = Engine(model, unknowns_of(model, settings), Context(settings, Budget()), Reading.FIRST_PHASE)
+    question, budget = question_of(model, settings), Budget()
+    itineraries = Surveyor(model, settings, question.unknowns, budget).survey(None).itineraries
+    engine = Engine(make_plan(question, itineraries, first_phase, True, budget.check), Context(settings, budget))
     by_series, by_fields = engine.new_matrix(0), engine.new_matrix(0)
     fispo(by_series)
     by_fields.context = Context(replace(settings, max_order=len(by_series.findings.steps) - 1), Budget())

@@ -1,0 +1,178 @@
+"""Closing in on the null space of the real experiments, from both sides and with the cheapest means first.
+
+    shows at most as much     the first phase;  the phases in a hurry;  the part that was followed
+    shows at least as much    all that can reach an output;  the phases blended freely;  the whole, followed
+
+It ends as soon as the two sides agree. For a smooth experiment the first phase is the whole.
+"""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+
+from ..models import Algorithm, Role, Verdict
+from ..models.budget import StoppedError
+from ..models.reasons import Clause, Reason, Unfollowed, listed
+from .experiments.itinerary import Phase
+from .experiments.plan import NotExactError, Plan
+from .experiments.planning import Flows, Question, first_phase, make_plan, offset_starts
+from .local import assumptions
+from .local.evidence import Enclosure, Evidence
+from .local.exact import ExactRun
+from .local.matrix import Context
+from .local.reach import Reach
+from .scouting.scenario import Draw
+from .scouting.survey import Survey, Surveyor
+
+_CHEAP_COLUMNS = 150  # up to here a second, generic analysis is worth its time for proving a plateau final
+_FEWEST_REPEATS, _MOST_REPEATS = 4, 40
+
+
+class Inquiry:
+    """`first` and `enclosure` hold what is known so far, also when a limit ends the run."""
+
+    def __init__(self, question: Question, context: Context, draw: Draw | None = None) -> None:
+        self._question, self._context, self._draw = question, context, draw
+        self.survey: Survey | None = None
+        self.first: ExactRun | None = None
+        self.enclosure: Enclosure | None = None
+        self.why_open: Clause | None = None
+        self.notes: list[str] = []
+
+    def run(self) -> None:
+        self._close_in()
+        assert self.survey and self.enclosure
+        if self.survey.rival:
+            rival = Inquiry(self._question, replace(self._context, progress=None), self.survey.rival)
+            rival.run()
+            self.enclosure.rival = rival.enclosure
+            self.enclosure.why_rival = Reason.NO_NOMINAL_VALUES(listed(self.survey.surveyor.guessed, 6))
+
+    def _close_in(self) -> None:
+        question = self._question
+        surveyor = Surveyor(question.model, question.settings, question.unknowns, self._context.budget)
+        self.survey = surveyor.survey(None, self._draw)
+        if question.settings.algorithm is Algorithm.ORC_DF:
+            from .experiments.affinity import require_affine
+
+            require_affine(question, self.survey.itineraries)
+        if self._first_phase().is_decided:
+            return
+        repeats = min(_MOST_REPEATS, _FEWEST_REPEATS + self._first_phase().least.deficiency)
+        before, self.survey = self.survey, surveyor.survey(repeats, self._draw)
+        if before.draw != self.survey.draw:
+            self.first = self.enclosure = None
+        enclosure = self._first_phase()
+        if not enclosure.is_decided and self.first:
+            self._blend(enclosure)
+        if not enclosure.is_decided:
+            self._go_on(enclosure)
+
+    @property
+    def is_first_phase_enough(self) -> bool:
+        itineraries = self.survey.itineraries if self.survey else ()
+        left = any(Unfollowed.NOT_NEEDED.is_in(itinerary.unfinished) for itinerary in itineraries)
+        return left and self.enclosure is not None and self.enclosure.is_decided
+
+    def _plan(self, flows: Flows) -> Plan:
+        assert self.survey is not None
+        smooth = self.survey.surveyor.is_smooth
+        return make_plan(self._question, self.survey.itineraries, flows, smooth, self._context.budget.check)
+
+    def _exact(self, flows: Flows) -> ExactRun | None:
+        with suppress(NotExactError, ZeroDivisionError):
+            run = ExactRun(self._question, self._plan(flows), replace(self._context, progress=None))
+            run.run()
+            return run
+        return None
+
+    def _first_phase(self) -> Enclosure:
+        assert self.survey is not None
+        itineraries, question = self.survey.itineraries, self._question
+        if self.enclosure is None:
+            reach = Reach(question, self.survey.surveyor.influences, itineraries)
+            least = self._run_first() or reach.nothing()
+            whole = self.first and all(itinerary.is_one_phase for itinerary in itineraries)
+            self.enclosure = Enclosure(least, least if whole else reach.most(), reach.started, reach.is_certain)
+        if self.first and all(itinerary.is_one_phase for itinerary in itineraries):
+            self.enclosure.most = self.enclosure.least
+        return self.enclosure
+
+    def _run_first(self) -> Evidence | None:
+        assert self.survey is not None
+        model, orc_df = self._question.model, self._question.settings.algorithm is Algorithm.ORC_DF
+        try:
+            self.first = first = ExactRun(self._question, self._plan(first_phase), self._context, orc_df)
+            first.run()
+        except NotExactError:
+            self.first = None
+            return None
+        size = len(model.rates) * len(first.plan.blocks) + len(model.parameters)
+        if first.findings.searched is not None and self.survey.surveyor.is_smooth and size <= _CHEAP_COLUMNS:
+            with suppress(StoppedError, NotExactError):
+                first.prove_plateau(self._plan(offset_starts))
+        evidence = first.evidence()
+        if orc_df and model.inputs and not first.plan.generic and first.plan.has_arbitrary_input:
+            doubt = {"verdict": Verdict.UNDETERMINED, "reason": Reason.FISPO_STOOD_IN()}
+            evidence.variables = {
+                x: replace(v, **doubt) if evidence.hides(x) else v for x, v in evidence.variables.items()
+            }  # type: ignore[arg-type]
+        return evidence
+
+    def _blend(self, enclosure: Enclosure) -> None:
+        """An arbitrary unknown input might make up for a blend only by following its derivatives, and not a switch."""
+        from .experiments.blending import blended
+
+        if run := self._exact(blended):
+            evidence = run.evidence()
+            inputs = (x.name for x in self._question.unknowns if x.role is Role.UNKNOWN_INPUT)
+            if not run.plan.has_arbitrary_input or all(map(evidence.shows, inputs)):
+                enclosure.most = evidence
+
+    def _go_on(self, enclosure: Enclosure) -> None:
+        """Look at the later phases: in a hurry if that is sound, and else, or then, in high precision."""
+        from .experiments.hurrying import can_be_slowed
+
+        assert self.survey is not None
+        itineraries = self.survey.itineraries
+        timed = any(isinstance(x, Phase) and x.guard for itinerary in itineraries for x in itinerary.legs)
+        timed = timed and all(itinerary.is_timed for itinerary in itineraries)
+        may_slow = timed and can_be_slowed(self._question.model, itineraries)
+        if may_slow:
+            self._hurry(enclosure)
+        if not enclosure.is_decided and self._follow(enclosure, may_slow) and timed and not may_slow:
+            self.notes.append(assumptions.GENERIC_TIMING)
+            self._hurry(enclosure)
+            if not enclosure.is_decided:
+                self._follow(enclosure, slowed=True)
+
+    def _hurry(self, enclosure: Enclosure) -> None:
+        from .experiments.hurrying import hurried
+
+        if self.first and (run := self._exact(hurried)) and run.matrix.space.deficiency <= enclosure.least.deficiency:
+            enclosure.least = run.evidence()
+
+    def _follow(self, enclosure: Enclosure, slowed: bool) -> bool:
+        """Return whether the work allowed was not enough."""
+        from .following.following import follow
+
+        assert self.survey is not None
+        if any(scenario.has_arbitrary_input for scenario in self.survey.scenarios):
+            self.why_open = Unfollowed.ARBITRARY_INPUT("switches and events" if self.first else "this start")
+            return False
+        shown = [name for name in enclosure.least.variables if enclosure.least.shows(name)]
+
+        def suffices(evidence: Evidence) -> bool:
+            return replace(enclosure, least=evidence).is_decided
+
+        found = follow(
+            self._question, self.survey, shown, suffices, enclosure.most.deficiency, slowed, self._context.budget
+        )
+        self.why_open = found.unfinished
+        if found.evidence and (found.evidence.deficiency < enclosure.least.deficiency or not found.unfinished):
+            found.evidence.assumptions = [assumptions.of_following(found.effort.accuracy, self._question.settings.seed)]
+            enclosure.least = found.evidence
+            if not found.unfinished and not enclosure.is_decided:
+                enclosure.most = found.evidence
+        return found.too_costly

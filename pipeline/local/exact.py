@@ -1,0 +1,105 @@
+"""A plan taken to its verdicts modulo a prime, at as many points as it takes to trust them."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+
+from ...models import Variable, Verdict
+from ...models.reasons import Reason
+from ..experiments.plan import Plan
+from ..experiments.planning import Question
+from . import assumptions
+from .engine import Engine, Outcome
+from .error_bound import error_bound
+from .evidence import Evidence
+from .matrix import Context, Findings
+from .sample import Sample, sample_of
+from .verdicts import groups_of, judge
+
+_ERROR_BOUND = 1e-6
+_SIGN_TRIALS = 16
+
+
+class ExactRun:
+    """`findings` and `matrix` are whole at all times, so that a run which is cut short can be reported."""
+
+    def __init__(self, question: Question, plan: Plan, context: Context, orc_df_wanted: bool = False) -> None:
+        self._question, self.plan, self.findings = question, plan, Findings()
+        self._engine = Engine(plan, context, orc_df_wanted)
+        self.matrix = self._engine.new_matrix(0, self.findings)
+        self._bound: float | None = None
+        self._points = 1
+
+    def run(self) -> None:
+        self._outcome = self._confirmed(self._engine.run(self.matrix))
+
+    def evidence(self) -> Evidence:
+        matrix = self._outcome.matrix
+        return Evidence(
+            deficiency=matrix.space.deficiency,
+            variables={variable.name: variable for variable in self._variables()},
+            hidden_functions=[name for name, node in self.plan.functions.items() if self._moves(node)],
+            groups=lambda names: groups_of(names, self.plan.columns, matrix.space.null_space() if names else ()),
+            sample=self.sample,
+            error_bound=self._bound,
+            assumptions=self.assumptions(),
+        )
+
+    def assumptions(self) -> list[str]:
+        settings = self._question.settings
+        return [
+            *assumptions.of_plan(self.plan, settings, self.findings),
+            *assumptions.of_point(self.matrix, self._bound, self._points),
+        ]
+
+    def sample(self, index: int) -> Sample:
+        engine = self._engine
+        outcome = self._outcome if index == self._outcome.matrix.index else engine.run(engine.new_matrix(index))
+        return sample_of(outcome.matrix, engine.relations)
+
+    def _moves(self, function: int) -> bool:
+        matrix = self._outcome.matrix
+        witness = matrix.space.witness()
+        with suppress(ZeroDivisionError):
+            gradient = matrix.point.gradient(function, matrix.space.unknown_columns)
+            return bool(sum(slope * witness[column] for column, slope in gradient.items()) % matrix.point.prime)
+        raise self._question.undefined(next(x for x, node in self.plan.functions.items() if node == function))
+
+    def _variables(self) -> list[Variable]:
+        engine, unknowns = self._engine, self._question.unknowns
+        variables = judge(self._outcome, unknowns)
+        if not self._outcome.matrix.point.has_ambiguous_root:
+            return variables
+        others = (judge(engine.run(engine.new_matrix(n)), unknowns) for n in range(1, _SIGN_TRIALS))  # try both signs
+        differing = {
+            x.name for other in others for x, y in zip(variables, other, strict=True) if x.verdict != y.verdict
+        }
+        doubt = {"verdict": Verdict.UNDETERMINED, "order": None, "reason": Reason.SIGN_OF_ROOT()}
+        return [replace(variable, **doubt) if variable.name in differing else variable for variable in variables]  # type: ignore[arg-type]
+
+    def _confirmed(self, outcome: Outcome) -> Outcome:
+        """Repeat at further points until the chance that all of them were unlucky is small enough."""
+        single = bound = error_bound(outcome.matrix)
+        if single is None or bound is None or single > 0.01:
+            return outcome
+        while bound > _ERROR_BOUND:
+            other = self._engine.run(self._engine.new_matrix(self._points))
+            self._points += 1
+            found = other.findings
+            if (found.deficiency, found.orders.keys()) == (self.findings.deficiency, self.findings.orders.keys()):
+                bound *= single
+            else:
+                outcome, self.findings, bound = other, found, single
+        self._bound = bound
+        return outcome
+
+    def prove_plateau(self, offset: Plan) -> None:
+        """The rank at known starts is at most that at starts with generic offsets. If it is equal, it is final."""
+        engine = Engine(offset, self._engine.context)
+        matrix = engine.run(engine.new_matrix(0)).matrix
+        for block in offset.blocks:
+            for tie in block.ties:
+                matrix.space.insert(block, matrix.point.gradient(tie, matrix.space.unknown_columns))
+        if matrix.space.deficiency == self.findings.deficiency:
+            self.findings.searched = None

@@ -1,0 +1,80 @@
+"""What follows from the chains of equations alone, whatever branches are taken and whatever events fire."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cache
+
+from sympy import Symbol
+
+from ...models import Role, Variable, Verdict
+from ...models.expressions import names_in
+from ..experiments.influences import Influences, outputs_of
+from ..experiments.itinerary import Itinerary
+from ..experiments.planning import Question
+from ..experiments.unknowns import Unknown, experiments_of
+from .evidence import Evidence
+
+
+class Reach:
+    def __init__(self, question: Question, influences: Influences, itineraries: Sequence[Itinerary]) -> None:
+        self._question, self._influences, self._itineraries = question, influences, itineraries
+        self._experiments = experiments_of(question.model, question.settings)
+        self._unknowns = {unknown.name: unknown for unknown in question.unknowns}
+        self._names = {(x.symbol, x.experiment): x.name for x in question.unknowns}
+        self._behind = cache(lambda state: [x.name for x in influences.behind([Symbol(state)])])
+        self.started = {x.name for x in question.unknowns if self._is_started(x)}
+
+    def _is_started(self, unknown: Unknown) -> bool:
+        own = unknown.role is Role.STATE and unknown.experiment is not None
+        return own and unknown.symbol in self._itineraries[unknown.experiment or 0].started
+
+    def _sources(self, state: Unknown) -> list[str]:
+        """Return the unknowns that a trajectory depends on, apart from other trajectories."""
+        names = self._names
+        found = (names.get((x, state.experiment)) or names.get((x, None)) for x in self._behind(state.symbol))
+        return [name for name in found if name and name not in self.started]
+
+    def most(self) -> Evidence:
+        """Everything that can reach an output is observable, as far as this can tell."""
+        reaching = [self._influences.reaching_outputs(experiment) for experiment in self._experiments]
+        anywhere = set().union(*reaching)
+        idle = {
+            x.name
+            for x in self._question.unknowns
+            if x.name not in self.started
+            and Symbol(x.symbol) not in (anywhere if x.experiment is None else reaching[x.experiment])
+        }
+        moved = {name for name in self.started if idle and not idle.isdisjoint(self._sources(self._unknowns[name]))}
+        functions = [
+            x.name
+            for x in self._question.functions
+            if len(x.expression.args) == 0 and idle.intersection(names_in(x.expression))
+        ]
+        return Evidence(len(idle), self._variables(idle | moved), functions)
+
+    def nothing(self) -> Evidence:
+        return Evidence(
+            len(self._unknowns), self._variables(set(self._unknowns)), [x.name for x in self._question.functions]
+        )
+
+    def _variables(self, hidden: set[str]) -> dict[str, Variable]:
+        return {
+            name: Variable(
+                name=name, role=x.role, verdict=Verdict.UNOBSERVABLE if name in hidden else Verdict.OBSERVABLE
+            )
+            for name, x in self._unknowns.items()
+        }
+
+    def is_certain(self, name: str, least: Evidence) -> bool:
+        """Return whether a trajectory is observable because it is an output, or all that it depends on is."""
+        state = self._unknowns[name]
+        experiment, model = self._experiments[state.experiment or 0], self._question.model
+        outputs = outputs_of(model, experiment).values()
+        if least.deficiency == 0 or any(output.as_coeff_Mul()[1] == Symbol(state.symbol) for output in outputs):
+            return True
+        if rest := experiment.steady_state:  # unknown initial conditions may live on in conserved totals
+            unstarted = model.rates.keys() - model.starts.keys() - rest.starts.keys()
+            if not unstarted.isdisjoint(self._behind(state.symbol)):
+                return False
+        return all(map(least.shows, self._sources(state)))

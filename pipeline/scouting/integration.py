@@ -1,0 +1,174 @@
+"""One phase, integrated by a stiff solver until a guard's margin changes sign."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Collection, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple, Protocol
+
+import numpy
+
+from ...models.reasons import Unfollowed
+from ..algebra.tape import ZERO
+from ..experiments.itinerary import Guard, Motion, NotFollowedError
+from ..experiments.system import SmoothSystem
+from .floats import Function, compiled
+from .position import ABSOLUTE, RELATIVE, Position
+
+_NEVER, _HUGE = 1e40, 1e60
+_PROBES = 8  # within a long step
+
+
+class Stop(NamedTuple):
+    """Where a phase ends: at a guard, at its limit, or, with infinite `length`, where nothing more will happen."""
+
+    length: float
+    guard: Guard | None = None
+    departure: int = 0  # the sign that a guard at zero takes at once
+
+
+class Watcher(Protocol):
+    def has_seen_enough(self, run: Integration) -> bool:
+        """Called after each step of the solver."""
+
+    def excuses_failure(self, run: Integration) -> bool:
+        """Return whether the experiment may be taken to end where the solver gave up."""
+
+
+class Integration:
+    def __init__(
+        self, system: SmoothSystem, states: Collection[int], guards: Sequence[Guard], position: Position
+    ) -> None:
+        self.system, self.position, self.guards = system, position, guards
+        time, tape = position.workspace.time, position.tape
+        self.states = [state for state in system.rates if state in states]
+        self._variables = [*self.states, time]
+        self._estimates = position.estimates()
+        # Margins that vary with time are integrated too, so that the solver's steps resolve them.
+        forced = (guard.node for guard in guards if guard.motion is not Motion.CLOCK)
+        slopes = [
+            slope
+            for node in forced
+            if time in position.variables(slope := position.workspace.by_time(node).get(time, ZERO))
+        ]
+        self._rates = [*(system.rates[x] for x in self._variables), *([] if position.resting else slopes)]
+        self._margins = self._compiled([guard.node for guard in guards])
+        self.y = numpy.array(
+            [position.values[x] for x in self._variables] + [0.0] * (len(self._rates) - len(self._variables))
+        )
+        self.margins = self._margins(self.y.tolist())
+        self.elapsed, self.diverged = 0.0, False
+        self.cost = 40 + len(tape.cone(self._rates)) * 0.4 + len(self.states) ** 2 * 0.01  # of a step, in microseconds
+        self._suspects: dict[int, tuple[float, Any]] = {}  # by guard: where its margin went wrong, within its error
+
+    def _compiled(self, roots: Sequence[int]) -> Function:
+        return compiled(self.position.tape, roots, self._variables, self._estimates)
+
+    @cached_property
+    def _slopes(self) -> tuple[tuple[list[int], list[int]], Function]:
+        columns, gradient = {state: j for j, state in enumerate(self.states)}, self.position.workspace.gradient
+        entries = [
+            (i, columns[x], entry)
+            for i, rate in enumerate(self._rates)
+            for x, entry in gradient(rate).items()
+            if x in columns
+        ]
+        return ([i for i, _, _ in entries], [j for _, j, _ in entries]), self._compiled([x for *_, x in entries])
+
+    def jacobian(self, y: Any) -> Any:
+        matrix, (places, slopes) = numpy.zeros((len(y), len(y))), self._slopes
+        matrix[places] = slopes(y.tolist())
+        return numpy.nan_to_num(matrix, copy=False, posinf=0.0, neginf=0.0)
+
+    def moved(self, y: Any) -> dict[int, float]:
+        return dict(zip(self._variables, y.tolist(), strict=False))
+
+    def run(self, limit: float, watcher: Watcher) -> Stop:
+        """Integrate for at most so long. The position moves only if the phase has an end."""
+        with warnings.catch_warnings(action="ignore"):
+            solver = self._solver(min(limit, _NEVER))
+            while solver.status == "running":
+                solver.step()
+                self.diverged = not numpy.abs(solver.y).max() < _HUGE
+                if solver.status == "failed" or self.diverged or solver.t <= self.elapsed:
+                    return self._give_up(watcher)
+                if stop := self._look(solver):
+                    return stop
+                if watcher.has_seen_enough(self):
+                    return Stop(numpy.inf)
+        return self._arrive(Stop(limit), self.y) if limit < _NEVER else self._give_up(watcher)
+
+    def _solver(self, limit: float) -> Any:
+        from scipy.integrate import LSODA
+
+        sizes = [abs(self.position.values[x]) for x in self.states]
+        usual = min([1.0, *filter(None, sizes)])
+        for state, size in zip(self.states, sizes, strict=True):
+            self.position.scales.setdefault(state, size or max(usual, 1e-12))
+        tolerances = [ABSOLUTE * self.position.scales[x] for x in self.states]
+        tolerances += [1e-7] * (len(self.y) - len(self.states))
+        rates = self._compiled(self._rates)
+        return LSODA(
+            lambda _, y: rates(y.tolist()),
+            0.0,
+            self.y,
+            limit,
+            rtol=RELATIVE,
+            atol=tolerances,
+            jac=lambda _, y: self.jacobian(y),
+        )
+
+    def _give_up(self, watcher: Watcher) -> Stop:
+        start = numpy.array([self.position.scales[x] for x in self.states])
+        self.diverged |= bool(numpy.any(numpy.abs(self.y[: len(start)]) > 1e9 * numpy.maximum(start, 1)))
+        if watcher.excuses_failure(self):
+            return Stop(numpy.inf)
+        cause = Unfollowed.BLOW_UP if self.diverged else Unfollowed.SOLVER
+        raise NotFollowedError(cause(self.position.time + self.elapsed))
+
+    def _look(self, solver: Any) -> Stop | None:
+        """Move on to the end of the solver's step, unless a margin changes sign within it."""
+        begin, long = self.elapsed, bool(self.guards) and solver.t > 1.2 * self.elapsed
+        times = numpy.linspace(begin, solver.t, _PROBES + 1)[1:-1].tolist() if long else []
+        between = solver.dense_output() if long else None
+        for time in (*times, solver.t):
+            y = between(time) if between and time < solver.t else solver.y
+            margins = self._margins(y.tolist())
+            wrong = [n for n, guard in enumerate(self.guards) if _is_wrong(guard, margins[n])]
+            if wrong or self._suspects:
+                self._suspects = {n: self._suspects.get(n) or self._root(n, solver.dense_output(), time) for n in wrong}
+                there = self.position.estimates(self.moved(y))
+                if sure := [n for n in wrong if not there.is_zero(self.guards[n].node)]:
+                    first = min(sure, key=lambda n: self._suspects[n][0])
+                    guard, (length, y) = self.guards[first], self._suspects[first]
+                    return (
+                        self._arrive(Stop(length, guard), y)
+                        if guard.sign
+                        else Stop(0.0, guard, 1 if margins[first] > 0 else -1)
+                    )
+            self.elapsed, self.y, self.margins = time, y, margins
+        return None
+
+    def _root(self, index: int, between: Callable[[float], Any], end: float) -> tuple[float, Any]:
+        from scipy.optimize import brentq
+
+        def margin(time: float) -> float:
+            return self._margins(between(time).tolist())[index] * self.guards[index].sign
+
+        if not margin(self.elapsed) > 0:
+            return self.elapsed, self.y
+        time = brentq(margin, self.elapsed, end, xtol=1e-300, rtol=1e-15, disp=False) if margin(end) < 0 else end
+        return time, between(time)
+
+    def _arrive(self, stop: Stop, y: Any) -> Stop:
+        position = self.position
+        time = position.time + (0 if position.resting else stop.length)
+        position.values = position.values | self.moved(y) | {position.workspace.time: time}
+        return stop
+
+
+def _is_wrong(guard: Guard, margin: float) -> bool:
+    if guard.motion in (Motion.NONE, Motion.CLOCK):
+        return False
+    return margin * guard.sign < 0 if guard.sign else margin != 0

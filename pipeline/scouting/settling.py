@@ -1,0 +1,114 @@
+"""Telling when a simulated system has come to rest, and which states rest at zero."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+import numpy
+
+from ...models.budget import Budget
+from ...models.dependencies import dependents
+from ...models.reasons import Unfollowed, listed
+from ..experiments.itinerary import Guard, NotFollowedError
+from ..experiments.starts import staying_zero
+from .floats import Estimates
+from .horizon import MOST_WORK
+from .integration import Integration
+from .position import ABSOLUTE
+
+_STILL, _VANISHED = 1e-7, 1e-10  # a change over an epoch, and a share of a state's peak
+_MOST_EPOCHS = 130
+_GRACE = 12  # epochs that states which reach no output are waited for
+
+
+class Settling:
+    """Looks at the states each time that the elapsed time has doubled. `needed` are those that must come to rest."""
+
+    awaited: Guard | None = None
+
+    def __init__(self, needed: Collection[int], budget: Budget) -> None:
+        self._needed, self._budget = needed, budget
+        self._work, self._epochs, self._waited, self._epoch_end = 0.0, 0, 0, 0.0
+        self._run: Integration | None = None
+        self.values: dict[int, float] = {}
+        self.zeros: set[int] = set()
+
+    def cross(self, guard: Guard) -> None:
+        self._work += 2000
+
+    def is_at_rest_already(self, run: Integration) -> bool:
+        exact = Estimates(run.position.tape, run.position.values, {})
+        if not all(exact.is_zero(run.system.rates[state]) for state in run.states):
+            return False
+        self._conclude(run, {state for state in run.states if not run.position.values[state]}, set())
+        return True
+
+    def has_seen_enough(self, run: Integration) -> bool:
+        self._budget.check()
+        y = run.y[: len(run.states)]
+        if run is not self._run:
+            self._run, self._epoch_end, self._waited = run, 0.0, 0
+            self._peaks = self._last = numpy.array([run.position.values[state] for state in run.states])
+            self._low = self._high = self._last
+            self._moving = set(run.states)
+        self._peaks = numpy.maximum(abs(self._peaks), abs(y))
+        self._low, self._high = numpy.minimum(self._low, y), numpy.maximum(self._high, y)
+        self._work += run.cost
+        if self._work > MOST_WORK / 2 or self._epochs > _MOST_EPOCHS:
+            return self.excuses_failure(run)
+        if run.elapsed <= self._epoch_end:
+            return False
+        self._epoch_end, self._epochs = 2 * run.elapsed, self._epochs + 1
+        self._end_epoch(run, y)
+        self._waited = self._waited + 1 if self._moving.isdisjoint(self._needed) and self._is_stable(run) else 0
+        if self._waited:
+            self._conclude(run, self._vanished, self._moving)
+        return self._waited > (_GRACE if self._moving else 0)
+
+    def excuses_failure(self, run: Integration) -> bool:
+        if run is self._run and self._waited:
+            return True
+        raise NotFollowedError(
+            Unfollowed.NO_REST(self._symptom(run) if run is self._run else "it cannot be integrated")
+        )
+
+    def _end_epoch(self, run: Integration, y: numpy.ndarray) -> None:
+        floor = 100 * ABSOLUTE * numpy.array([run.position.scales[state] for state in run.states])
+        extent = numpy.maximum(abs(self._low), abs(self._high))
+        self._swings = self._high - self._low > 2 * abs(y - self._last) + floor
+        vanished = (extent <= floor) | ((extent <= _VANISHED * self._peaks) & (abs(y) <= abs(self._last)))
+        steady = vanished | (self._high - self._low <= _STILL * abs(y))
+        errors = numpy.where(vanished, 2 * abs(y) + floor, _STILL * abs(y))
+        self._vanished = {state for state, gone in zip(run.states, vanished, strict=True) if gone}
+        self._moving = {state for state, still in zip(run.states, steady, strict=True) if not still}
+        if self._moving.isdisjoint(self._needed):  # a slow process shows in rates that do not balance
+            values = run.position.values | run.moved(run.y)
+            rates = Estimates(run.position.tape, values, dict(zip(run.states, errors.tolist(), strict=True)))
+            self._moving |= {state for state in run.states if not rates.is_zero(run.system.rates[state])}
+        self._last = self._low = self._high = y
+
+    def _is_stable(self, run: Integration) -> bool:
+        """A stiff solver's long steps can come to a halt at a point that the system would leave."""
+        rows = [n for n, state in enumerate(run.states) if self._peaks[n] and state in self._needed]
+        growth = numpy.linalg.eigvals(run.jacobian(run.y)[numpy.ix_(rows, rows)])
+        return not rows or growth.real.max() <= max(1e-7 * abs(growth).max(), 10 / run.elapsed)
+
+    def _conclude(self, run: Integration, vanished: set[int], moving: set[int]) -> None:
+        system, values = run.system, run.position.values | run.moved(run.y)
+        restless = (
+            dependents(moving, {x: system.workspace.gradient(system.rates[x]) for x in run.states}) if moving else set()
+        )
+        held = {x for x in system.workspace.symbols if x not in run.states and values.get(x) == 0}
+        self.zeros = staying_zero(system, (vanished - restless) | held) - held
+        self.values = {x: 0.0 if x in self.zeros else values[x] for x in run.states if x not in restless}
+
+    def _symptom(self, run: Integration) -> str:
+        moving = [(n, state) for n, state in enumerate(run.states) if state in self._moving and state in self._needed]
+        symbols = run.system.workspace.symbols
+        if not moving:
+            return "its steady state is unstable"
+        if swinging := [symbols[state].name for n, state in moving if self._swings[n] and not run.diverged]:
+            return f"{listed(swinging, 4)} {'keep' if swinging[1:] else 'keeps'} oscillating"
+        growing = [symbols[state].name for n, state in moving if abs(run.y[n]) >= 0.99 * self._peaks[n]]
+        names = growing or [symbols[state].name for _, state in moving]
+        return f"{listed(names, 4)} {'keep' if names[1:] else 'keeps'} {'growing' if growing else 'changing'}"
