@@ -163,7 +163,7 @@ FOREIGN = (  # what the file is, a pattern that only such files have, and the re
     ),
     (
         "a model for COMBOS",
-        r"\bdx[0-9]+/dt[ \t]*=[^\n#]{0,500}?(?<![\w,])(?<!\w\()[a-zA-Z][0-9]{1,3},[0-9]{1,3}(?![0-9.]*\))",
+        r"\A(?=(?s:.*)\bdx1/dt[ \t]*=)(?s:.*)[-+*/=] ?\(?[a-zA-Z]\w*+(?:,\w++)++(?![.)(]|/dt| ?=|')",
         "Write each name such as k2,1 as k2_1, and name any inputs in a line inputs: u1",
     ),
     (

@@ -61,6 +61,7 @@ SAMPLES = [
     ("Madonna", "a.txt", "d/dt(A) = -k*A\ninit A = 1"),
     ("XPP", "a.ode", "x'=-k*x\nparam k=1\n@ total=10\ndone\n"),
     ("COMBOS", "a.txt", "dx1/dt = -(k2,1 + k0,1)*x1 + u1\ny1 = x1"),
+    ("COMBOS", "a.txt", "dx1/dt = -x1; dx2/dt = x1*k,deg - reaction,1,k1*x2; y1 = x2"),
     ("LaTeX", "a.tex", "\\begin{align}\n\\dot{x} &= -k x\n\\end{align}"),
     ("LaTeX", "a.txt", "$\\dot x = -k x$"),
 ]
