@@ -13,7 +13,7 @@ from ..series import Problem
 from . import threads
 from .jit import Array, field_of, portions, to_terms, whole, zeros
 from .lanes import WIDE
-from .leibniz import GROUP, MOST_COLUMNS, Collectors, collect, factorials, scratch_shape
+from .leibniz import GROUP, MOST_COLUMNS, Collectors, collect, factorials, mixed, scratch_shape
 from .network import FluxNetwork
 from .step import Circuit, Record, scaled, take_steps, to_spectra
 from .transform import size_below, size_for, transform_of
@@ -24,7 +24,7 @@ _histories: WeakValueDictionary[int, Array] = WeakValueDictionary()  # by thread
 
 
 class Batches:
-    """Takes an output's row, which has the series of the stepped columns and the values of those that collect."""
+    """Takes an output's row, which has the series of the stepped columns and then the values of the collectors."""
 
     def __init__(self, problem: Problem, network: FluxNetwork, varying: Array, collected: Array) -> None:
         """The arrays have the series of the network's entries of these names."""
@@ -32,14 +32,11 @@ class Batches:
         self._prime, self._field, self._budget, self._network = prime, field_of(prime), problem.budget, network
         self._shares, self._gradients = to_terms(network.shares, prime), to_terms(network.gradients, prime)
         self._recorded = to_terms([shares for shares, _ in network.tasks], prime)
+        self._mixtures = to_terms(network.mixtures, prime)
         bounds = np.array([0, *accumulate(count for _, count in network.tasks)], np.int64)
         self._collectors = Collectors(bounds, collected, *factorials(width, prime))
         self._varying, self._ramp, self._history = varying, np.arange(width, dtype=float), np.zeros(0)
         self._circuit: Circuit | None = None
-
-    def derivatives(self, series: Array) -> Array:
-        """Return a series as a column that collects keeps it."""
-        return scaled(series, self._collectors.factorials, self._field)
 
     def steps_from(self, order: int, length: int) -> int:
         """Return how many steps to take at once. Longer batches cost less, but more is lost when an output ends."""
@@ -52,12 +49,12 @@ class Batches:
 
     def run(self, row: Array, order: int, length: int, steps: int) -> Array:
         """Return r(0) after each step from this order, at which r has so many coefficients."""
-        heads, stepped = np.empty((steps, len(row))), self._network.stepped
+        heads, stepped = np.empty((steps, len(self._network.columns))), self._network.stepped
         history = self._history_for(steps, length)
         self._step(row[:stepped], length, Record(heads, history, self._recorded, self._collectors.factorials))
         if self._network.tasks:
             self._collect(row[stepped:], order, length, history)
-            heads[:, stepped:] = row[stepped:, order + 1 : order + steps + 1].T
+            heads[:, stepped:] = mixed(self._mixtures, row[stepped:], order + 1, whole(steps), self._field)[:, :steps].T
         return heads
 
     def _step(self, row: Array, length: int, record: Record) -> None:

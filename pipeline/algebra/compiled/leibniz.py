@@ -1,9 +1,9 @@
-"""The columns of parameters that occur in one flux only, many steps at a time.
+"""The columns of parameters that occur in few fluxes, many steps at a time.
 
-Such a column only collects: with b its entry and f_k the flux's share of r_k, it follows c_{k+1} = c_k' + f_k b. By
+Each term of such a column only collects: with b its entry and f_k its flux's share of r_k, c_{k+1} = c_k' + f_k b. By
 Leibniz's rule GROUP steps add the sum of T_l times the l-th derivative of b, where the T_l are made of the f_k alone.
-All of a flux's columns share the transforms of the T_l, and each takes one transform back for the whole group.
-Here a column is kept as its values c_0(0), c_1(0), ..., to which a series adds its derivatives at 0.
+All of a flux's collectors share the transforms of the T_l, and each takes one transform back for the whole group.
+A collector is kept as its values c_0(0), c_1(0), ..., to which a series adds its derivatives at 0.
 """
 
 from __future__ import annotations
@@ -15,7 +15,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ..field import invert
-from .jit import SUMMANDS, Array, Field, close_sum, entry, inner, look_ahead, open_sum, stream, to_doubles
+from .jit import (
+    SUMMANDS,
+    Array,
+    Field,
+    Terms,
+    close_sum,
+    combination,
+    entry,
+    inner,
+    look_ahead,
+    open_sum,
+    stream,
+    to_doubles,
+)
 from .lanes import WIDE, add_product, item, load, plus, reduce, spread, store, times
 from .threads import begin, claim, end, meet
 from .transform import Transform, back, forward
@@ -190,3 +203,13 @@ def _sum_products(space: Array, count: int, size: int, field: Field) -> int:
                 right += WIDE
             store(space, sums + column * width + n, close_sum(total, field))
     return sums
+
+
+@entry
+def mixed(mixtures: Terms, values: Array, first: int, count: int, field: Field) -> Array:
+    """Return the mixtures of the collectors' values, at whole vectors of orders."""
+    result = np.empty((len(mixtures.bounds) - 1, count))
+    for k in range(len(result)):
+        for n in range(0, count, WIDE):
+            store(result, k * count + n, combination(mixtures, k, values, first + n, values.shape[1], field))
+    return result

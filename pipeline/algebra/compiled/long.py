@@ -36,12 +36,14 @@ class DenseRows:
         series = solve(problem, [*network.varying, *network.collected, *((x, 1) for _, _, x in starting)], self._length)
         varying, collected, starts = np.split(series, np.cumsum([len(network.varying), len(network.collected)]))
         self._batches = Batches(problem, network, varying, collected)
+        height = network.stepped + len(collected)
         places = {column: n for n, column in enumerate(network.columns)}
-        self._rows = dict(zip(first, zeros(problem.budget, len(first), len(places), series.shape[1]), strict=True))
+        self._rows = dict(zip(first, zeros(problem.budget, len(first), height, series.shape[1]), strict=True))
         for (output, column, _), values in zip(starting, starts, strict=True):
-            place = places[column]
-            self._rows[output][place] = values if place < network.stepped else self._batches.derivatives(values)
-        self._heads = {output: row[:, :1].T.copy() for output, row in self._rows.items()}  # r(0) in the last batch
+            self._rows[output][places[column]] = values
+        self._heads = {output: np.zeros((1, len(places))) for output in first}  # r(0) in the last batch
+        for output, row in self._rows.items():
+            self._heads[output][0, : network.stepped] = row[: network.stepped, 0]
         self._place = 0  # of the current order among the heads
 
     def current(self) -> dict[int, DenseVector]:

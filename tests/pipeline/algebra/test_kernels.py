@@ -107,7 +107,7 @@ def test_kernels_agree(seed, length):
 @pytest.mark.parametrize(("seed", "length"), list(enumerate([2, 9, 10, 17, 24, 40, 75])))
 def test_columns_that_wait_for_a_batch_are_the_same(seed, length, monkeypatch):
     monkeypatch.setattr(compiled.long, "_COLLECTING_LENGTH", 0)
-    monkeypatch.setattr(compiled.network, "_LEAST_COLUMNS", 1)
+    monkeypatch.setattr(compiled.network, "_LEAST_COLUMNS", seed % 3 / 2)
     problem, matrix, first, _ = random_system(seed, size=9)
     assert FluxNetwork(matrix, first.values(), problem.start, True).tasks
     assert all_rows(compiled, problem, matrix, first, length) == all_rows(short, problem, matrix, first, length)
