@@ -36,7 +36,7 @@ class DenseVector(Mapping[int, int]):
     def renamed(self, lift: Lift) -> DenseVector | None:
         """Return the image under a linear map, given by column, if that only renames and drops columns."""
         layout = self.layout.renamed(lift)
-        return layout and DenseVector(layout, self.array, self._prime)
+        return None if layout is None else DenseVector(layout, self.array, self._prime)
 
     @cached_property
     def _entries(self) -> Vector:

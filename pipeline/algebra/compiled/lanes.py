@@ -48,7 +48,7 @@ def _lanewise(code: Callable[..., Any], *kinds: Any) -> Any:
     result = next((kind for kind in kinds if isinstance(kind, LanesType)), types.float64)
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        values = []
+        values: list[Any] = []
         for value, kind in zip(arguments, signature.args, strict=True):
             values += cgutils.unpack_tuple(builder, value) if isinstance(kind, types.UniTuple) else [value]
         return code(builder, *(_spread(builder, value, context.get_value_type(result)) for value in values))

@@ -160,7 +160,8 @@ def _first_pass(series: Array, at: int, work: Array, plan: Transform, field: Fie
 @inner
 def back(spectrum: Array, at: int, stride: int, work: Array, plan: Transform, field: Field) -> None:
     """Leave in `work` the size times the lower coefficients, reduced. The spectrum is below p, and may be `work`."""
-    blocks, roots, step, four = plan.size // 4, plan.inverses, np.int64(4), np.int64(4)
+    blocks, roots, four = plan.size // 4, plan.inverses, np.int64(4)
+    step = plan.size // blocks
     for n in range(plan.size // WIDE):
         look_ahead(spectrum, at + (n + 12) * stride)
         root, left, right = (
