@@ -72,7 +72,7 @@ def _functions(result: Result, footnotes: Footnotes) -> Iterator[list[Text]]:
 
 
 def _solutions(result: Result) -> Iterator[Text]:
-    if (solutions := result.solutions) and (solutions.count or 0) > 1:
+    if (solutions := result.solutions) and (solutions.maps or (solutions.count or 0) > 1):
         yield in_brief(result, solutions)
 
 

@@ -102,5 +102,5 @@ def _combinations(results: Sequence[Result], titles: Sequence[Text]) -> Iterator
     for result, title in zip(results, titles, strict=True):
         for words, found in by_uniqueness(result, result.explanation.groups if result.explanation else ()).items():
             yield f"{words} combination{'s' * (len(found) > 1)} for ", title, ": ", formulas(found, 200, 60), "."
-        if result.solutions and (result.solutions.count or 0) > 1:
+        if result.solutions and (result.solutions.maps or (result.solutions.count or 0) > 1):
             yield title, ": ", in_brief(result, result.solutions)

@@ -12,6 +12,7 @@ from .assumptions import sorted_assumptions
 from .document import (
     Bibliography,
     Block,
+    Bullets,
     Citation,
     Code,
     Heading,
@@ -23,15 +24,14 @@ from .document import (
     sentence,
     spans,
 )
-from .names import ReadableNames, source
+from .names import ReadableNames, source, the_model
 from .runs import model_name, of_each_model
 from .solutions import which_one
 from .wording import algorithm_name, findings, headline, measured
 
 _INLINE = 4  # assumptions of only some runs that the paragraph states one by one
-_CREDITS = 30
+_IN_PROSE, _CREDITS = 3, 30  # sources that are credited in a paragraph, and in a list
 _ARTICLES = {Algorithm.FISPO: references.FISPO, Algorithm.ORC_DF: references.ORC_DF}
-_FOLLOWED = " Where its first phase left a verdict open, an experiment was followed numerically, in high precision."
 _KNOWN_INPUTS = {Algorithm.FISPO: "generic smooth functions of time", Algorithm.ORC_DF: "piecewise constant"}
 
 
@@ -61,8 +61,10 @@ def _credits(runs: Sequence[Run]) -> Iterator[Block]:
         ("The model" if alone else joined(own, " and "), " is" if len(own) == 1 else " are", " from ", sentence(origin))
         for origin, own in models.items()
     ]
-    if 0 < len(credits) <= _CREDITS:
+    if 0 < len(credits) <= _IN_PROSE:
         yield Paragraph([part for credit in credits for part in (" ", credit)][1:])
+    elif 0 < len(credits) <= _CREDITS:
+        yield Bullets(credits)
 
 
 def bibliography(runs: Sequence[Run], whole: bool = False) -> list[Block]:
@@ -82,16 +84,14 @@ def _procedure(runs: Sequence[Run]) -> Text:
     versions = joined(dict.fromkeys([result.version for result in results] or [Result.version]), " and ")
     modular = results and all(result.error_bound is not None for result in results)
     asked = sum(result.solutions is not None for result in results)
-    numerical = any(result.timeline and result.error_bound is None for result in results)
     return (
         "The local structural identifiability and observability of ",
-        f"the model {model_name(runs[0]).title}" if len(models) == 1 else counted(len(models), "model"),
+        the_model(model_name(runs[0]).title) if len(models) == 1 else counted(len(models), "model"),
         (" were analysed with ", Code("odescope"), " ", versions, ", using the "),
         joined(((algorithm_name(each), " algorithm ", _ARTICLES[each].cited()) for each in used), " and the "),
         (" as formulated in ", references.COMPARISON.cited(in_sentence=True)),
         (", with ranks computed over a finite field ", references.MODULAR.cited()) if modular else None,
         ".",
-        _FOLLOWED if numerical else None,
         (" Global identifiability, in the sense of ", references.GLOBAL.cited(in_sentence=True)) if asked else None,
         f", was then assessed{f' in {asked} of the analyses' * (asked < len(results))}." if asked else None,
     )
@@ -109,6 +109,8 @@ def _particulars(results: Sequence[Result]) -> Iterator[Text]:
         yield "Unless an analysis specifies them, ", joined(inputs, ", and "), "."
     if any(result.settings.input_derivatives or result.settings.unknown_input_derivatives for result in results):
         yield "An input of a given degree is a polynomial in time with generic coefficients."
+    if any(result.timeline and result.error_bound is None for result in results):
+        yield "Where its first phase left a verdict open, an experiment was followed numerically, in high precision."
     if bounds := [result.error_bound for result in results if result.error_bound is not None]:
         digits = min(6, math.floor(-math.log10(max(*bounds, 1e-9))))
         which = (

@@ -91,6 +91,11 @@ def copies(result: Result) -> Iterator[tuple[str, str, int]]:
                 yield copy, name, number
 
 
+def the_model(title: str) -> str:
+    """Return 'the model JAK-STAT', but not 'the model model'."""
+    return "the model" + f" {title}" * (title != "model")
+
+
 def source(model: Model) -> str:
     """Return the publication or database entry, without the title that it may begin with."""
     return model.source.removeprefix(f"{model.title}; ")

@@ -14,7 +14,7 @@ from ...models import Model, Result, Verdict
 from ...models.run import Run
 from ...models.solutions import Uniqueness
 from .document import Column, Diagram, Name, Table, Text, joined, named, without_empty_columns
-from .names import ReadableNames, copies, title
+from .names import ReadableNames, copies, the_model, title
 from .plain import plain
 from .runs import by_model
 from .terms import Product, TermExpansion
@@ -95,7 +95,7 @@ def diagrams(runs: Sequence[Run]) -> list[Diagram]:
 
 def diagram(subject: Model | Result, name: str | None = None) -> Diagram:
     network = network_of(subject)
-    caption: list[Text] = [f"The model {name or title(network.model)}"]
+    caption: list[Text] = [f"Diagram of {the_model(name or title(network.model))}"]
     if isinstance(subject, Result):
         outputs = None if name and plain(measured(subject)) in name else (" with ", measured(subject))
         caption += [outputs, ", marked by structural identifiability and observability"]
@@ -215,5 +215,5 @@ def as_table(figure: Diagram) -> Table:
         [None, ("output ", Name(y)), listed(p.modifiers), listed(p.parameters)] for y, p in network.outputs.items()
     ]
     columns = [*map(Column, ("From", "To", "Depends on", "Parameters"))]
-    caption = f"The arrows of the model {title(network.model)}. For the picture, write SVG, PDF, PNG, HTML or LaTeX."
+    caption = f"The arrows of {the_model(title(network.model))}. For the picture, write SVG, PDF, PNG, HTML or LaTeX."
     return named(without_empty_columns(Table(columns, rows, caption)), network.names)

@@ -3,7 +3,7 @@ import subprocess
 from dataclasses import replace
 
 import pytest
-from sympy import Add, Symbol, sympify
+from sympy import Add, Symbol
 
 import odescope
 from odescope.exporters import formatted
@@ -78,12 +78,7 @@ def with_solutions(made_up):
 def oral():
     """The oral-dose model, in which absorption and elimination can swap."""
     model = odescope.parse("title: Oral dose\nG' = -ka*G + u\nA' = ka*G - ke*A\nconc = A/V\ninputs: u")
-    verdicts = {"CL": ("ke*V", Uniqueness.GLOBAL), "ke/V": ("ke/V", Uniqueness.LOCAL)}
-    functions = [
-        FunctionVerdict(name=name, expression=sympify(text), verdict=Verdict.OBSERVABLE, uniqueness=uniqueness)
-        for name, (text, uniqueness) in verdicts.items()
-    ]
-    return replace(odescope.analyze(model, globally=True), functions=functions)
+    return odescope.analyze(model, globally=True, functions=["CL=ke*V", "ke/V"])
 
 
 @pytest.fixture(scope="session")

@@ -65,8 +65,10 @@ def test_methods_claim_only_what_was_done(made_up, oral, words):
     exact = words(made_up(["a"], error_bound=1e-9, version="0.1.0"), parts=["methods"])
     assert "odescope 0.1.0" in exact and "finite field" in exact
     assert "numerically" not in exact and "Global" not in exact
-    followed = words(made_up(["a"], timeline=TIMELINE), parts=["methods"])
-    assert "numerically" in followed and "finite field" not in followed and "Sedoglavic" not in followed
+    reset = odescope.analyze(odescope.parse("x' = a - k*x\ny = s*x\nx(0) = 0\nevent: when x > 0.1 then x = r*x/10"))
+    followed = words(reset, parts=["methods"])
+    assert reset.error_bound is None and reset.timeline[0][:10] in followed
+    assert "numerical" in followed and "finite field" not in followed and "Sedoglavic" not in followed
     assert "Global identifiability, in the sense of Hong et al. (2020), was then assessed." in words(
         oral, parts=["methods"]
     )
