@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...models import Explanation, ModelError, Result, Verdict
-from ...models.budget import Budget, StoppedError
+from ...models.budget import Budget
 from ...models.edit import with_starts
 from ...models.reasons import Stop
 from ..local.sample import NoSampleError
@@ -22,18 +22,14 @@ from .rewriting import NotRewrittenError, check_scope, reparameterised
 
 
 def explain(result: Result, budget: Budget) -> Result:
-    """Return the result with its explanation. A time limit or Ctrl-C ends the searches and keeps what they found."""
+    """Return the result with its explanation. A limit or Ctrl-C ends the searches and keeps what they found."""
     if result.stopped:
         note = "The analysis was cut short, so there is nothing certain to explain."
         return replace(result, explanation=Explanation(notes=(note,)))
     explainer = _Explainer(result, budget)
-    stopped = None
-    try:
+    with budget.guard() as ending:
         explainer.run()
-    except StoppedError as error:
-        stopped = error.why
-    except KeyboardInterrupt:
-        stopped = Stop.SEARCH_INTERRUPTED()
+    stopped = Stop.SEARCH_INTERRUPTED() if Stop.INTERRUPTED.is_in(ending.why) else ending.why
     return replace(result, explanation=replace(explainer.found(), stopped=stopped))
 
 
