@@ -48,6 +48,8 @@ class OutputDerivatives:
             for row in independent if told_more else ():
                 kept[row.start].append(row.source)
             promising = list(kept.values())
+        elif told_more and self.count_up_to(0) == len(self._flows) == 1:  # no output to set aside, and none to recall
+            return True
         elif (live := self._lookahead.live_outputs(order, told_more)) is None:
             return True
         else:
