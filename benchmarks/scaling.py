@@ -29,17 +29,22 @@ def doses(count: int) -> str:
     return ABSORPTION.format("") + f"dose: F*D into G every 12, {count} times"
 
 
+def infusions(count: int) -> str:
+    return doses(count) + " over 1"
+
+
 def phases(count: int) -> str:
     windows = ", ".join(f"{n % 3 + 1}*D, t < {n + 1}" for n in range(count))
     return ABSORPTION.format(f" + F*piecewise({windows}, 0)")
 
 
-TEXTS = {"chain": chain, "doses": doses, "phases": phases}
+TEXTS = {"chain": chain, "doses": doses, "infusions": infusions, "phases": phases}
 CASES = [  # title, a text's maker or an example, the smaller size, and whether 0.1.0 can do it
     ("Experiments of bolie", "bolie", 100, True),
     ("Experiments of jak-stat", "jak-stat", 3, True),
     ("Doses", "doses", 10, False),
-    ("Phases of an infusion", "phases", 10, False),
+    ("Infusions, each two phases", "infusions", 10, False),
+    ("Phases, as branches of one `piecewise`", "phases", 10, False),
     ("States of a chain, all measured", "chain", 100, True),
     ("States of a chain, all measured", "chain", 1000, True),
 ]
