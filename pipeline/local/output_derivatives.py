@@ -43,13 +43,13 @@ class OutputDerivatives:
 
         At a generic point, an output whose row was dependent has only dependent rows after it.
         """
+        if self._lookahead and told_more and self.count_up_to(0) == len(self._flows) == 1:
+            return True  # there is no output to set aside, and none to recall
         if self._lookahead is None:
             kept: dict[FlowStart, list[int]] = {start: [] for start in self._flows}
             for row in independent if told_more else ():
                 kept[row.start].append(row.source)
             promising = list(kept.values())
-        elif told_more and self.count_up_to(0) == len(self._flows) == 1:  # no output to set aside, and none to recall
-            return True
         elif (live := self._lookahead.live_outputs(order, told_more)) is None:
             return True
         else:
