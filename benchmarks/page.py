@@ -3,8 +3,9 @@
     python benchmarks/page.py [--repeats N]
 
 The page runs in a headless Chromium (from the path, with Playwright from the `test` extra). Each edit multiplies the
-first rate by a new number, so that nothing can be answered from memory. It is timed within the page, from the key to
-the verdicts and to the last piece of the answer. The two take turns, and each time is the median of the repeats.
+first rate by a new number, so the model is read and analysed anew; the diagram's layout is kept, as its boxes stay the
+same. An edit is timed within the page, from the key to the verdicts and to the last piece of the answer. Page and
+command take turns, and each time is the median of the repeats.
 """
 
 from __future__ import annotations

@@ -36,8 +36,9 @@ def _fix(result: Result, explanation: Explanation) -> Iterator[Button]:
 def _measure(result: Result, explanation: Explanation) -> Iterator[Button]:
     best = explanation.measurements.measure if explanation.measurements else ()
     singles = [(gain.measure,) for gain in sorted(explanation.gains, key=lambda gain: gain.deficiency)]
+    assumed = result.equations.outputs if result.equations.outputs_assumed else ()  # one tick would replace them
     for names in filter(None, dict.fromkeys([best, *singles[:_OTHER_MEASUREMENTS]])):
-        yield {"text": f"Measure {_listed(result, names)}", "symbols": _ticks(names, measured=True)}
+        yield {"text": f"Measure {_listed(result, names)}", "symbols": _ticks([*assumed, *names], measured=True)}
 
 
 def _design(result: Result, explanation: Explanation) -> Iterator[Button]:

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ... import exporters
 from ...exporters.render.html import name_html, text_html, write_html
 from ...exporters.reports import wording
-from ...exporters.reports.document import Block, Bullets, named
+from ...exporters.reports.document import Block, Bullets, Heading, named
 from ...exporters.reports.equations import equation_blocks, note_blocks
 from ...exporters.reports.explanation import explanation_blocks
-from ...exporters.reports.lists import Lister
-from ...exporters.reports.names import ReadableNames
+from ...exporters.reports.lists import Lister, with_names
+from ...exporters.reports.names import ReadableNames, copies
 from ...exporters.reports.solutions import solution_blocks
 from ...exporters.reports.summary import facts
 from ...exporters.reports.verdicts import Category, kinds, not_analysed
@@ -29,7 +29,7 @@ def equations(model: Model) -> str:
 
 
 def diagram(result: Result) -> str:
-    return _part(result, "graph")
+    return exporters.fragment(result, parts=["graph"], hints=False, alone=False)
 
 
 def outcome(result: Result) -> dict[str, Any]:
@@ -40,17 +40,19 @@ def outcome(result: Result) -> dict[str, Any]:
         set(wording.warnings(result.equations)),
     )
     variables = {variable.name: variable for variable in result}
+    lists = [_list(kind, variables, names) for kind in sorted(kinds(result), key=lambda kind: kind.good)]
     left_out = not_analysed(result, Lister(names, _ROOM))
     return {
         "headline": headline.text,
         "tone": headline.tone,
         "facts": text_html(named(facts(result), names)),
         "cautions": [caution for caution in wording.cautions(result) if caution not in warned],
-        "lists": [_list(kind, variables, names) for kind in sorted(kinds(result), key=lambda kind: kind.good)],
+        "lists": lists,
+        "marks": _marks(result, lists),
         "omitted": _html([Bullets(left_out, "Not analysed:")] if left_out else []),
         "explanation": _html(explanation_blocks(result)),
         "solutions": _html(solution_blocks(result)),
-        "assumptions": _part(result, "assumptions"),
+        "assumptions": _html(_premises(result, names)),
         "advice": buttons(result),
         "repairs": list(repairs(result)),
         "partial": bool(result.incomplete),
@@ -74,8 +76,20 @@ def _list(kind: Category, variables: dict[str, Variable], names: ReadableNames) 
     }
 
 
-def _part(result: Result, part: str) -> str:
-    return exporters.fragment(result, parts=[part], hints=False, alone=False)
+def _marks(result: Result, lists: list[dict[str, Any]]) -> dict[str, dict[str, str]]:
+    """Return the verdict to show beside each symbol. Of its copies in several experiments, the worst counts."""
+    symbols = {copy: name for copy, name, _ in copies(result)}
+    return {
+        symbols.get(variable["name"], variable["name"]): {"verdict": each["verdict"], "tone": each["tone"]}
+        for each in sorted(lists, key=lambda each: (each["tone"] == "bad", each["verdict"], each["tone"] != "good"))
+        for variable in each["variables"]
+    }
+
+
+def _premises(result: Result, names: ReadableNames) -> Iterator[Block]:
+    for title, lines in ("The experiment, as followed", result.timeline), ("Assumptions", wording.assumptions(result)):
+        if lines:
+            yield from (Heading(title), Bullets([with_names(line, names) for line in lines]))
 
 
 def _html(blocks: Iterable[Block]) -> str:

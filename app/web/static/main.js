@@ -63,6 +63,7 @@ class Run {
       this.quick = false;
       this.showRemarks();
       outdate(byId("verdict-column"));
+      symbols.markVerdicts({});
       if (!this.equations) outdate(byId("model-column"));
       verdicts.headline("Analysing", "plain");
     }
@@ -101,7 +102,7 @@ class Run {
     if (!this.outcome) this.quick = Date.now() - this.began < LONG;
     this.outcome = outcome;
     verdicts.show(outcome);
-    symbols.markVerdicts(outcome.lists);
+    symbols.markVerdicts(outcome.marks);
     downloads.take(outcome);
     this.showRemarks();
   }
@@ -131,7 +132,7 @@ class Run {
 
   showFailure() {
     outdate(byId("verdict-column"));
-    symbols.markVerdicts([]);
+    symbols.markVerdicts({});
     const { lost, line, message = "no answer came" } = this.failure ?? {};
     if (isBlank()) verdicts.headline("Type a model, pick an example, or drop files on this page", "plain");
     else if (lost) verdicts.headline(`No verdict: ${lost}`, "doubt");
@@ -193,7 +194,7 @@ changes.addEventListener("change", onChange);
 byId("undo").onclick = undo;
 byId("again").onclick = () => changed();
 byId("cancel").onclick = cancel;
-addEventListener("keydown", ({ key }) => key === "Escape" && (byId("enlarge").ariaPressed === "true" ? byId("enlarge").click() : cancel()));
+addEventListener("keydown", ({ key }) => key === "Escape" && (document.querySelector(".enlarged .enlarge") ?? byId("cancel")).click());
 
 if (start.given.length && !(resumed && work.given === start.digest)) {
   work.given = start.digest;

@@ -48,8 +48,8 @@ export function take(newRows) {
   list(AT_FIRST);
 }
 
-export function markVerdicts(lists) {
-  verdicts = new Map(lists.flatMap(({ verdict, variables }) => variables.map(({ name }) => [name, verdict])));
+export function markVerdicts(marks) {
+  verdicts = new Map(Object.entries(marks));
   refresh();
 }
 
@@ -99,7 +99,7 @@ export function refresh() {
     start.hidden = row.kind !== "state" || !row.known;
     if (start.value !== (row.start ?? "")) start.value = row.start ?? "";
     element.classList.toggle("chosen", row.key in (work.choices.symbols ?? {}));
-    element.dataset.verdict = (row.kind !== "output" && verdicts.get(row.name)) || "";
+    Object.assign(element.dataset, (row.kind !== "output" && verdicts.get(row.name)) || { verdict: "", tone: "" });
   });
   for (const [field, kind] of [["measured", "state"], ["known", "parameter"]]) {
     const ticks = listed.map(now).filter((row) => row.kind === kind).map((row) => row[field]);

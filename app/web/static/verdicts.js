@@ -5,17 +5,16 @@ import { openAsText } from "./downloads.js";
 import { choose, search } from "./symbols.js";
 import { changed, remember, work } from "./work.js";
 
-const AT_FIRST = { good: 12, doubt: 40, bad: 40 }; // names in a list, where half as many again would not do
+const AT_FIRST = { good: 12, doubt: 24, bad: 24 }; // names in a list, where half as many again would not do
 const shownHtml = new Map();
 
 export function setUp() {
-  byId("enlarge").onclick = ({ target }) => {
-    target.setAttribute("aria-pressed", byId("diagram-panel").classList.toggle("enlarged"));
-    target.textContent = target.ariaPressed === "true" ? "Close" : "Enlarge";
-  };
+  for (const button of document.querySelectorAll(".enlarge")) {
+    button.onclick = () => (button.textContent = button.closest("section").classList.toggle("enlarged") ? "Close" : "Enlarge");
+  }
   byId("diagram").onclick = ({ target }) => {
     const name = target.closest("[data-name]")?.dataset.name;
-    if (name && byId("enlarge").ariaPressed === "false") search(name);
+    if (name && !target.closest(".enlarged")) search(name);
   };
 }
 
@@ -56,7 +55,7 @@ function list({ title, verdict, tone, variables, remark }) {
   return make("div", { class: "list", "data-verdict": verdict, "data-tone": tone },
     make("h3", {}, title, make("span", {}, ` ${variables.length}`)),
     names,
-    remark && make("p", { class: "quiet" }, remark));
+    remark && make("p", { class: "quiet" }, `Note: ${remark}`));
 }
 
 function apply(advice) {

@@ -1,5 +1,6 @@
 """The page in a headless Chromium. Its verdicts are compared with those of the command line."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,7 @@ sync_api = pytest.importorskip("playwright.sync_api")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
 
 DECAY = "x' = -k*x\ny = x/V"
+ORAL = "inputs: u\nG' = u - ka*G\nA' = ka*G - k*A\ny = A/V"
 
 
 @pytest.fixture(scope="module")
@@ -128,6 +130,19 @@ def test_one_click_applies_advice_and_one_undoes_it(page, advice, verdicts_of):
     assert shown(page) == before
 
 
+def test_the_global_question_and_a_function_on_request(page, printed):
+    page.fill("#text", ORAL)
+    page.fill("#functions", "total = ka + k")
+    page.check("#globally")
+    Path("model.txt").write_text(ORAL)
+    result = json.loads(printed(command(page), "--format", "json"))
+    only_local = page.locator(".list", has_text="Only locally identifiable").locator("li").all()
+    expected = {x["name"] for x in result["variables"] if (x["role"], x["uniqueness"]) == ("parameter", "local")}
+    assert {item.get_attribute("data-name") for item in only_local} == expected == {"ka", "k", "V"}
+    assert "swap" in page.inner_text("#solutions")
+    assert "globally identifiable" in page.inner_text("#solutions tr:has-text('total')")
+
+
 def test_a_long_run_shows_progress_and_can_be_cancelled(page):
     page.set_input_files("#files", {"name": "long.txt", "mimeType": "text/plain", "buffer": long_run().encode()})
     page.wait_for_selector("#rows tr[data-key='symbol x3']")
@@ -184,4 +199,8 @@ def test_it_works_by_keyboard_on_a_narrow_window(page):
     assert shown(page) == {"k": "observable", "x": "observable"}
     assert page.evaluate("document.activeElement.ariaLabel") == "V is known"
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.press("#equations-panel .enlarge", "Enter")
+    assert page.is_visible(".enlarged")
+    page.keyboard.press("Escape")
+    assert not page.is_visible(".enlarged")
     page.set_viewport_size({"width": 1400, "height": 900})

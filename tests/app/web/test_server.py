@@ -86,7 +86,20 @@ def test_the_python_call_reproduces_the_answer(server, capsys):
     answer, names = server.ask("analyze", BOLIE, choices=choices), {}
     exec(answer["reproduce"]["python"], names)
     assert verdicts(answer) == {variable.name: variable.verdict for variable in names["result"]}
-    assert "q1_exp2" in verdicts(answer)
+    assert answer["outcome"]["marks"]["q1"]["verdict"] == verdicts(answer)["q1_exp2"]
+
+
+def test_the_experiment_is_told_as_it_was_followed(server):
+    answer = server.ask("analyze", {"m.txt": "x' = -k*x\ny = s*x\ndose: 1 into x at 1"})
+    assert verdicts(answer)["s"] == "observable"
+    assert "as followed" in answer["outcome"]["assumptions"]
+
+
+def test_advice_to_measure_keeps_the_outputs_that_were_assumed(server):
+    files = {"m.txt": "unknown inputs: w\nx' = k*w\nz' = -z\nassumed outputs: x, z"}
+    advice = server.ask("analyze", files, choices={"explain": True})["outcome"]["advice"]
+    [measure] = [each for each in advice if each["text"] == "Measure w"]
+    assert set(verdicts(server.ask("analyze", files, choices=measure)).values()) == {"observable"}
 
 
 def test_every_offer_of_the_menu_downloads(server):
