@@ -57,7 +57,7 @@ def _is_symbol(model: Model, label: str, value: Expr) -> bool:
 
 
 def _symbols(model: Model) -> Iterator[tuple[str, str, bool]]:
-    starts = [{**model.starts, **each.starts} for each in model.experiments] or [model.starts]
+    starts = [{*model.starts, *each.starts} for each in model.experiments] or [set(model.starts)]
     yield from ((name, "state", all(name in each for each in starts)) for name in model.states)
     yield from ((name, "parameter", name in model.constants) for name in (*model.parameters, *model.constants))
     yield from ((name, "input", name in model.inputs) for name in (*model.inputs, *model.unknown_inputs))
