@@ -96,7 +96,7 @@ def _with_dear_breaks(tex: str) -> str:
     """Make a line rather break between the terms of a sum than within parentheses."""
     pieces, depth = [], 0
     for piece in re.split(r"(?<= [-+] )", tex):
-        pieces.append(r"\penalty600 " * (depth > 0) + piece)
+        pieces.append(r"\penalty1200 " * (depth > 0) + piece)
         depth += piece.count("(") - piece.count(")")
     return "".join(pieces)
 

@@ -19,7 +19,7 @@ _RELATIONS = {"<=": r"\leq", ">=": r"\geq", "==": "=", "!=": r"\neq"}
 _FENCES = {Absolute: (r"\lvert", r"\rvert"), Floor: (r"\lfloor", r"\rfloor"), Ceiling: (r"\lceil", r"\rceil")}
 _CONNECTIVES = {AllOf: "and", AnyOf: "or"}
 _QUALIFIED = re.compile(r"([^' ]+)(?:('+)| \(([A-Za-z0-9]{1,12})\))?")  # k', or a local parameter with its reaction
-_BREAK = r"\penalty300 "  # a worse place to break than a plus or a minus
+_BREAK = r"\penalty900 "  # a worse place to break than a plus or a minus
 
 
 class Symbols:

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 
 from ...models import Model, UsageError
 from ...models.run import Run
-from ..reports.network import network_of
-from ..reports.runs import by_model
+from ..reports.network import distinct_pictures, network_of
 from .diagram import scene_of
 from .diagram.boxes import bare, words
 from .diagram.scene import Scene, stacked
@@ -43,7 +42,7 @@ def _scene(subject: Model | Sequence[Run], spelling: Callable[[str], str]) -> Sc
     """Return the diagram, or those of several results below one another."""
     if isinstance(subject, Model):
         return scene_of(network_of(subject), spelling)
-    results = {f"{m.title}: {label}": r for m, own in by_model(subject).items() for label, r in own.items()}
+    results = distinct_pictures(subject)
     if not results:
         raise UsageError("no analysis gave a result to draw", "See the reasons in a table")
     if len(results) > _DIAGRAMS:

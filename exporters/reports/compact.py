@@ -63,12 +63,13 @@ def _combinations(result: Result) -> Iterator[list[Text]]:
 
 
 def _functions(result: Result, footnotes: Footnotes) -> Iterator[list[Text]]:
-    found: dict[str, list[Text]] = {}
+    """A note's mark goes on the verdict, as on a formula it would look like an exponent."""
+    found: dict[tuple[str, str | None], list[Text]] = {}
     for function in result.functions:
-        text = function_text(function.name, function.expression), footnotes.mark(function.reason)
-        found.setdefault(verdict_words(function), []).append(text)
-    for words, functions in found.items():
-        yield [f"{words.capitalize()} function{'s' * (len(functions) > 1)}", joined(functions)]
+        text = function_text(function.name, function.expression)
+        found.setdefault((verdict_words(function), function.reason), []).append(text)
+    for (words, why), functions in found.items():
+        yield [(f"{words.capitalize()} function{'s' * (len(functions) > 1)}", footnotes.mark(why)), joined(functions)]
 
 
 def _solutions(result: Result) -> Iterator[Text]:

@@ -75,6 +75,7 @@ class Sign(Enum):
     YES = "yes", "●", r"$\bullet$"
     NO = "no", "○", r"$\circ$"
     DASH = "-", "–", "--"
+    TIMES = "*", "·", r"$\cdot$\penalty900{}"
     RANGE = " to ", "–", r"--\penalty100{}"
 
 

@@ -9,6 +9,7 @@ from itertools import accumulate, groupby
 
 from sympy import Expr
 
+from ...models import TIME
 from ...models.notation import to_text
 from .document import Formula, Name, Sign, Text, joined
 from .names import ReadableNames
@@ -95,11 +96,17 @@ def formulas(expressions: Sequence[Expr], room: int, longest: int) -> Text:
 
 
 def with_names(sentence: str, names: ReadableNames) -> list[Text]:
-    """Return a sentence with its ids typeset. An id that could be an English word stays as it is."""
-    pieces = re.split(r"((?<![\w'’.-])[^\W\d]\w*(?![\w'’-]))", sentence)
-    return [Name(piece, names=names) if i % 2 and _is_id(piece, names) else piece for i, piece in enumerate(pieces)]
-
-
-def _is_id(word: str, names: ReadableNames) -> bool:
-    english = re.fullmatch("[A-Za-z][a-z]+|[aA]", word) and word not in GREEK
-    return word in names.readable and not english
+    """Return a sentence with its ids typeset. One that could be an English word is so only beside an operator."""
+    pieces = re.split(r"((?<![\w'’.-])[^\W\d]\w*(?![\w'’-])|(?<=[\w)])\*(?=[\w(]))", sentence)
+    text: list[Text] = [*pieces]
+    for i in range(1, len(pieces), 2):
+        word, before, after = pieces[i], "".join(pieces[max(0, i - 2) : i]), "".join(pieces[i + 1 : i + 3])
+        in_formula = re.match(r"[*/^]|\(0\)| [-+=≈<>]=? ", after) or re.search(r"(?:[*/^]| [-+=<>]=? )$", before)
+        english = re.fullmatch("[A-Za-z][a-z]+|[aA]", word) and word not in GREEK
+        if word == "*":
+            text[i] = Sign.TIMES
+        elif word in names.readable and (in_formula or not english):
+            text[i] = Name(word, names=names)
+        elif word == TIME.name and in_formula:
+            text[i] = Formula(TIME)
+    return text

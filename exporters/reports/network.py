@@ -86,11 +86,19 @@ def breadth_first(first: Iterable[str], following: Mapping[str, Sequence[str]]) 
 
 
 def diagrams(runs: Sequence[Run]) -> list[Diagram]:
-    return [
-        diagram(result, model.title + f" ({label})" * (len(results) > 1))
-        for model, results in by_model(runs).items()
-        for label, result in results.items()
-    ]
+    return [diagram(result, name) for name, result in distinct_pictures(runs).items()]
+
+
+def distinct_pictures(runs: Sequence[Run]) -> dict[str, Result]:
+    """Return one of each set of results that would be drawn alike, under a name that says which they are."""
+    pictures = {}
+    for model, results in by_model(runs).items():
+        alike: dict[Hashable, list[str]] = {}
+        for label, result in results.items():
+            alike.setdefault((result.equations, frozenset(_standings(result).items())), []).append(label)
+        for labels in alike.values():
+            pictures[model.title + f" ({'; '.join(labels)})" * (len(alike) > 1)] = results[labels[0]]
+    return pictures
 
 
 def diagram(subject: Model | Result, name: str | None = None) -> Diagram:

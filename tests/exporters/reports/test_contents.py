@@ -128,6 +128,12 @@ def test_doses_and_windows_are_told_in_words():
         assert phrase in text
 
 
+def test_formulas_in_sentences_are_typeset_and_words_are_not(made_up, words):
+    result = made_up(["A", "ka"], timeline=["A dose at t = 1 makes A(0) 100*ka."])
+    assert r"A dose at $t$ = 1 makes $A$(0) 100$\cdot$\penalty900{}$k_{a}$." in words(result, "latex")
+    assert "A dose at t = 1 makes A(0) 100*ka." in words(result)
+
+
 def test_two_variables_never_share_a_display_name(made_up, words):
     text = words(made_up(["a1", "b", "c", "a2"], {"labels": {"a1": "k", "a2": "k", "b": "c"}}), parts=["compact"])
     assert "k (a1), k (a2)" in text and "c (b)" in text

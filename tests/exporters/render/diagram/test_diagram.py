@@ -8,7 +8,8 @@ from odescope.exporters.render.diagram import scene_of
 from odescope.exporters.render.diagram.drawing import PAGE
 from odescope.exporters.render.diagram.scene import Contour, Words
 from odescope.exporters.render.lettering import lettered
-from odescope.exporters.reports.network import network_of
+from odescope.exporters.reports.network import distinct_pictures, network_of
+from odescope.models.run import Run
 
 
 def arrows(text):
@@ -38,6 +39,11 @@ def test_what_one_state_loses_and_another_gains_is_a_flow():
         ("", "z", "u", "a"),
     }
     assert arrows("known: V, W\nr = k*a*b\na' = -r/V\nb' = -r/W\nc' = r\ny = c") == {("a b", "c", "", "k")}
+
+
+def test_runs_that_look_alike_share_a_diagram():
+    runs = [odescope.analyze("c2m", **options) for options in ({}, {"algorithm": "orc-df"}, {"input_derivatives": 0})]
+    assert list(distinct_pictures([*map(Run.of, runs)])) == ["c2m (FISPO; ORC-DF)", "c2m (FISPO, constant input)"]
 
 
 def test_verdicts_and_groups_show_without_colour(bolie):
