@@ -37,7 +37,7 @@ def test_the_bundled_examples_compile_at_one_size(examples, pdflatex, document_c
 @pytest.mark.parametrize("number", [19, 35, 271, 955] if FULL else [35])
 def test_biomodels_compile(corpus, pdflatex, number):
     model = odescope.read(corpus("biomodels") / f"BIOMD{number:010}.xml")
-    source = manuscript(odescope.explain(model, measure=[model.states[len(model.states) // 2]]))
+    source = manuscript(odescope.explain(model, measure=[model.states[len(model.states) // 2]], time_limit=60))
     assert "BIOMD" not in source.partition(r"\label")[0]
     for document_class in CLASSES if FULL else CLASSES[:1]:
         pdflatex(source, document_class)
