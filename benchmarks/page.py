@@ -4,8 +4,8 @@
 
 The page runs in a headless Chromium (from the path, with Playwright from the `test` extra). Each edit multiplies the
 first rate by a new number, so the model is read and analysed anew; the diagram's layout is kept, as its boxes stay the
-same. An edit is timed within the page, from the key to the verdicts and to the last piece of the answer. Page and
-command take turns, and each time is the median of the repeats.
+same. An edit is timed within the page, from the key to the frame with the verdicts, and to that with the last piece of
+the answer. Page and command take turns, and each time is the median of the repeats.
 """
 
 from __future__ import annotations
@@ -28,8 +28,10 @@ sys.path.append(str(Path(__file__).parents[1] / "tests" / "app" / "web"))
 from serving import chromium, served
 
 EDIT = """async (value) => {
-    const changed = (element, what) => new Promise((done) =>
-        new MutationObserver((_, observer) => done(observer.disconnect() ?? performance.now())).observe(element, what));
+    const changed = (element, what) => new Promise((done) => new MutationObserver((_, observer) => {
+        observer.disconnect();
+        requestAnimationFrame(() => done(performance.now()));
+    }).observe(element, what));
     const began = performance.now();
     Object.assign(document.getElementById("text"), { value }).dispatchEvent(new Event("input"));
     const verdicts = changed(document.getElementById("lists"), { childList: true });

@@ -55,6 +55,7 @@ def outcome(result: Result) -> dict[str, Any]:
         "assumptions": _html(_premises(result, names)),
         "advice": buttons(result),
         "repairs": list(repairs(result)),
+        "seconds": result.seconds,
         "partial": bool(result.incomplete),
         "json": exporters.formatted(result, "json"),
     }

@@ -36,7 +36,7 @@ class Run {
   warnings = [];
   notes = [];
   answered = false;
-  quick = false; // this model's last verdicts came at once
+  quick = false; // this model's last analysis was short
 
   async start(typing, previous) {
     document.body.dataset.busy = true;
@@ -99,7 +99,7 @@ class Run {
   }
 
   takeOutcome(outcome) {
-    if (!this.outcome) this.quick = Date.now() - this.began < LONG;
+    this.quick = 1000 * outcome.seconds < LONG;
     this.outcome = outcome;
     verdicts.show(outcome);
     symbols.markVerdicts(outcome.marks);
