@@ -93,7 +93,7 @@ def _checked(model: Model, change: Substitution, settings: Settings) -> tuple[Mo
     except (ModelError, ZeroDivisionError):
         same = False
     if not same:
-        raise NotRewrittenError("its equations or its starts do not close in them")
+        raise NotRewrittenError("its equations or initial conditions do not close in them")
     return new, _settings(settings, model, change)
 
 
@@ -114,7 +114,7 @@ def _starts(model: Model, change: Substitution) -> dict[str, Expr]:
         if any(z in given and z in change.solutions for z in meaning.free_symbols):
             starts[name] = substitute(meaning, given)
             if change.replaced[name] not in model.starts or not set(names_in(starts[name])).isdisjoint(model.rates):
-                raise NotRewrittenError("a combination mixes known starts with unknown ones")
+                raise NotRewrittenError("a combination mixes known initial conditions with unknown ones")
     return starts
 
 
