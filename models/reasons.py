@@ -54,12 +54,14 @@ class Reason(Wording):
     """Why a variable is undetermined, or what its verdict rests on."""
 
     PLATEAU = "the rank stays the same from order {} to order {}; a later rise is not ruled out by proof"
-    UNMOVED = "no undetermined unknown changes its course up to order {}"
-    VALUE_ONLY = "its value at one time is determined, but not its whole course"
+    UNMOVED = "no undetermined unknown changes its trajectory up to order {}"
+    VALUE_ONLY = "its value at one time is determined, but not its whole trajectory"
     SIGN_OF_ROOT = "it depends on the sign of a root that hides a square"
     FISPO_STOOD_IN = "ORC-DF cannot use these starts or switches, and FISPO does not show it observable"
-    FIRST_PHASE_ONLY = "this holds up to the first switch or event"
+    FIRST_PHASE_ONLY = "an arbitrary unknown input was followed only up to the first switch; limit its derivatives"
     NO_NOMINAL_VALUES = "it depends on values that the model does not give; give nominal ones for {}"
+    TIE = "it depends on the side of {}, whose two sides are equal at the nominal values"
+    INPUT_RANGE = "it depends on whether a known input, which is arbitrary, ever changes {}"
     SWITCHED_FUNCTION = "it has a switch in it, and not all of its variables are observable"
 
 
@@ -68,6 +70,7 @@ class Unfollowed(Wording):
 
     NOT_NEEDED = "the first phase shows everything"
     NO_REST = "the model does not come to rest at the nominal values: {}"
+    REST_NOT_REACHED = "at the nominal values the solver did not reach a steady state"
     UNDEFINED = "{} has no value at the nominal values"
     DOMAIN = "at the nominal values the equations cease to have a value near t = {:.3g}"
     BLOW_UP = "at the nominal values the solution grows without bound near t = {:.3g}"
@@ -79,7 +82,7 @@ class Unfollowed(Wording):
     FORCED = "the final steady state is that of equations that depend on time"
     ARBITRARY_INPUT = "an arbitrary unknown input cannot be followed through {}; limit its derivatives"
     TOO_COSTLY = "following {} in high precision takes more than the work allowed, which a time limit raises"
-    ASTRAY = "the experiment takes another course in high precision than in the simulation that guided it"
+    ASTRAY = "the experiment goes another way in high precision than in the simulation that guided it"
 
 
 def listed(names: Iterable[str], most: int = 8) -> str:

@@ -14,9 +14,9 @@ from ..models.reasons import Clause, Reason, Stop
 from ..models.solutions import FunctionVerdict
 from .algebra.kernels import Chooser
 from .experiments.functions import asked_functions
-from .experiments.planning import Question
+from .experiments.planning import LocalQuestion
 from .experiments.unknowns import experiments_of, unknowns_of
-from .inquiry import Inquiry
+from .inquiry import LocalInquiry
 from .local import assumptions
 from .local.engine import arithmetic_faults_as_errors
 from .local.matrix import Context, Findings, Progress
@@ -24,11 +24,11 @@ from .local.verdicts import partial_verdicts
 from .timeline import timeline
 
 
-def question_of(model: Model, settings: Settings) -> Question:
+def question_of(model: Model, settings: Settings) -> LocalQuestion:
     experiments = experiments_of(model, settings)
     settings = replace(settings, experiments=len(experiments))
     unknowns = unknowns_of(model, settings)
-    return Question(model, settings, unknowns, tuple(asked_functions(model, experiments, unknowns)))
+    return LocalQuestion(model, settings, unknowns, tuple(asked_functions(model, experiments, unknowns)))
 
 
 def analyze(
@@ -40,7 +40,7 @@ def analyze(
 ) -> Result:
     """Return a verdict on every unknown. A limit or Ctrl-C gives a partial result, with `stopped` set."""
     began, question, budget = time.perf_counter(), question_of(model, settings), budget or Budget(settings.time_limit)
-    inquiry = Inquiry(question, Context(question.settings, budget, progress, chooser or Chooser()))
+    inquiry = LocalInquiry(question, Context(question.settings, budget, progress, chooser or Chooser()))
     with budget.guard() as ending, arithmetic_faults_as_errors():
         inquiry.run()
     enclosure, findings = inquiry.enclosure, inquiry.first.findings if inquiry.first else Findings()
@@ -48,6 +48,10 @@ def analyze(
     variables = (
         [enclosure.variable(x.name, why) for x in question.unknowns] if enclosure else _partial(question, inquiry, why)
     )
+    if enclosure:
+        variables = [
+            replace(x, order=inquiry.orders[x.name]) if x.verdict is Verdict.OBSERVABLE else x for x in variables
+        ]
     deficiency = enclosure.deficiency if enclosure else findings.deficiency
     deficiency = len(variables) if deficiency is None else deficiency
     variables, steps = _in_steps(variables, findings, deficiency, time.perf_counter() - began)
@@ -69,7 +73,7 @@ def analyze(
     )
 
 
-def _partial(question: Question, inquiry: Inquiry, why: str) -> list[Variable]:
+def _partial(question: LocalQuestion, inquiry: LocalInquiry, why: str) -> list[Variable]:
     """Return what a first phase that was cut short has shown."""
     first = inquiry.first
     variables = partial_verdicts(question.unknowns, first and first.plan, first.findings if first else Findings(), why)
@@ -107,7 +111,7 @@ def _in_steps(
 
 
 def _functions(
-    question: Question, inquiry: Inquiry, variables: list[Variable], why: str | Clause
+    question: LocalQuestion, inquiry: LocalInquiry, variables: list[Variable], why: str | Clause
 ) -> Iterator[FunctionVerdict]:
     unsure = {x.name for x in variables if x.verdict is not Verdict.OBSERVABLE}
     doubtful = {
@@ -134,9 +138,8 @@ def _functions(
         yield FunctionVerdict(name=asked.name, expression=asked.expression, verdict=verdict, reason=reason)
 
 
-def _assumptions(question: Question, inquiry: Inquiry) -> Iterator[str]:
+def _assumptions(question: LocalQuestion, inquiry: LocalInquiry) -> Iterator[str]:
     yield from assumptions.of_model(question.model, question.settings)
-    yield from inquiry.notes
     yield from question.model.notes
     if inquiry.enclosure:
         least = inquiry.enclosure.least

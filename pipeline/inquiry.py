@@ -1,6 +1,6 @@
 """Closing in on the null space of the real experiments, from both sides and with the cheapest means first.
 
-    shows at most as much     the first phase;  the phases in a hurry;  the part that was followed
+    shows at most as much     the first phase;  each switch from both sides;  the phases in a hurry;  a part, followed
     shows at least as much    all that can reach an output;  the phases blended freely;  the whole, followed
 
 It ends as soon as the two sides agree. For a smooth experiment the first phase is the whole.
@@ -8,17 +8,18 @@ It ends as soon as the two sides agree. For a smooth experiment the first phase 
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
 from ..models import Algorithm, Role, Verdict
 from ..models.budget import StoppedError
-from ..models.reasons import Clause, Reason, Unfollowed, listed
+from ..models.reasons import Clause, Reason, Unfollowed
 from .experiments.itinerary import Phase
 from .experiments.plan import NotExactError, Plan
-from .experiments.planning import Flows, Question, first_phase, make_plan, offset_starts
+from .experiments.planning import Flows, LocalQuestion, first_phase, make_plan, offset_starts
 from .local import assumptions
-from .local.evidence import Enclosure, Evidence
+from .local.evidence import Enclosure, Evidence, undetermined
 from .local.exact import ExactRun
 from .local.matrix import Context
 from .local.reach import Reach
@@ -29,25 +30,25 @@ _CHEAP_COLUMNS = 150  # up to here a second, generic analysis is worth its time 
 _FEWEST_REPEATS, _MOST_REPEATS = 4, 40
 
 
-class Inquiry:
+class LocalInquiry:
     """`first` and `enclosure` hold what is known so far, also when a limit ends the run."""
 
-    def __init__(self, question: Question, context: Context, draw: Draw | None = None) -> None:
+    def __init__(self, question: LocalQuestion, context: Context, draw: Draw | None = None) -> None:
         self._question, self._context, self._draw = question, context, draw
         self.survey: Survey | None = None
         self.first: ExactRun | None = None
         self.enclosure: Enclosure | None = None
+        self.orders: dict[str, int | None] = {}  # of what the first phase shows
         self.why_open: Clause | None = None
-        self.notes: list[str] = []
 
     def run(self) -> None:
         self._close_in()
         assert self.survey and self.enclosure
         if self.survey.rival:
-            rival = Inquiry(self._question, replace(self._context, progress=None), self.survey.rival)
+            draw, why = self.survey.rival
+            rival = LocalInquiry(self._question, replace(self._context, progress=None), draw)
             rival.run()
-            self.enclosure.rival = rival.enclosure
-            self.enclosure.why_rival = Reason.NO_NOMINAL_VALUES(listed(self.survey.surveyor.guessed, 6))
+            self.enclosure.rival, self.enclosure.why_rival = rival.enclosure, why
 
     def _close_in(self) -> None:
         question = self._question
@@ -57,7 +58,10 @@ class Inquiry:
             from .experiments.affinity import require_affine
 
             require_affine(question, self.survey.itineraries)
-        if self._first_phase().is_decided:
+        arbitrary = (
+            self._first_phase() and self.first and self.first.plan.has_arbitrary_input and not surveyor.is_smooth
+        )
+        if self._first_phase().is_decided and not arbitrary:
             return
         repeats = min(_MOST_REPEATS, _FEWEST_REPEATS + self._first_phase().least.deficiency)
         before, self.survey = self.survey, surveyor.survey(repeats, self._draw)
@@ -66,8 +70,12 @@ class Inquiry:
         enclosure = self._first_phase()
         if not enclosure.is_decided and self.first:
             self._blend(enclosure)
+        if not enclosure.is_decided and self.first and not all(x.started for x in self.survey.itineraries):
+            self._at_switches(enclosure)
         if not enclosure.is_decided:
             self._go_on(enclosure)
+        if arbitrary:
+            enclosure.unseen = Reach(question, surveyor.influences, self.survey.itineraries).after_arbitrary_inputs()
 
     @property
     def is_first_phase_enough(self) -> bool:
@@ -80,11 +88,12 @@ class Inquiry:
         smooth = self.survey.surveyor.is_smooth
         return make_plan(self._question, self.survey.itineraries, flows, smooth, self._context.budget.check)
 
-    def _exact(self, flows: Flows) -> ExactRun | None:
+    def _exact(self, flows: Flows, is_new: Callable[[Plan], bool] = lambda _: True) -> ExactRun | None:
         with suppress(NotExactError, ZeroDivisionError):
-            run = ExactRun(self._question, self._plan(flows), replace(self._context, progress=None))
-            run.run()
-            return run
+            if is_new(plan := self._plan(flows)):
+                run = ExactRun(self._question, plan, replace(self._context, progress=None))
+                run.run()
+                return run
         return None
 
     def _first_phase(self) -> Enclosure:
@@ -93,6 +102,7 @@ class Inquiry:
         if self.enclosure is None:
             reach = Reach(question, self.survey.surveyor.influences, itineraries)
             least = self._run_first() or reach.nothing()
+            self.orders = {name: variable.order for name, variable in least.variables.items()}
             whole = self.first and all(itinerary.is_one_phase for itinerary in itineraries)
             self.enclosure = Enclosure(least, least if whole else reach.most(), reach.started, reach.is_certain)
         if self.first and all(itinerary.is_one_phase for itinerary in itineraries):
@@ -114,10 +124,10 @@ class Inquiry:
                 first.prove_plateau(self._plan(offset_starts))
         evidence = first.evidence()
         if orc_df and model.inputs and not first.plan.generic and first.plan.has_arbitrary_input:
-            doubt = {"verdict": Verdict.UNDETERMINED, "reason": Reason.FISPO_STOOD_IN()}
+            why = Reason.FISPO_STOOD_IN()
             evidence.variables = {
-                x: replace(v, **doubt) if evidence.hides(x) else v for x, v in evidence.variables.items()
-            }  # type: ignore[arg-type]
+                x: undetermined(v, why) if evidence.hides(x) else v for x, v in evidence.variables.items()
+            }
         return evidence
 
     def _blend(self, enclosure: Enclosure) -> None:
@@ -130,6 +140,18 @@ class Inquiry:
             if not run.plan.has_arbitrary_input or all(map(evidence.shows, inputs)):
                 enclosure.most = evidence
 
+    def _at_switches(self, enclosure: Enclosure) -> None:
+        from .experiments.crossings import at_switches
+
+        if run := self._exact(at_switches, lambda plan: len(plan.flows) > len(plan.blocks)):
+            least, deficiency = enclosure.least, run.matrix.space.deficiency
+            parameters = (x for x in least.variables.values() if x.role is Role.PARAMETER)
+            shown = {
+                x.name: replace(x, verdict=Verdict.OBSERVABLE, reason=None) for x in parameters if run.shows(x.name)
+            }
+            enclosure.least = replace(least, variables={**least.variables, **shown})
+            enclosure.close_if(deficiency, run.error_bound)
+
     def _go_on(self, enclosure: Enclosure) -> None:
         """Look at the later phases: in a hurry if that is sound, and else, or then, in high precision."""
         from .experiments.hurrying import can_be_slowed
@@ -139,28 +161,26 @@ class Inquiry:
         timed = any(isinstance(x, Phase) and x.guard for itinerary in itineraries for x in itinerary.legs)
         timed = timed and all(itinerary.is_timed for itinerary in itineraries)
         may_slow = timed and can_be_slowed(self._question.model, itineraries)
-        if may_slow:
+        if may_slow and self.first:
             self._hurry(enclosure)
-        if not enclosure.is_decided and self._follow(enclosure, may_slow) and timed and not may_slow:
-            self.notes.append(assumptions.GENERIC_TIMING)
-            self._hurry(enclosure)
-            if not enclosure.is_decided:
-                self._follow(enclosure, slowed=True)
+        if not enclosure.is_decided:
+            self._follow(enclosure, may_slow and not self._question.functions)  # a scaling changes functions
 
     def _hurry(self, enclosure: Enclosure) -> None:
+        """A limit may seem to show what the experiment hides, so it counts only if it meets the other side."""
         from .experiments.hurrying import hurried
 
-        if self.first and (run := self._exact(hurried)) and run.matrix.space.deficiency <= enclosure.least.deficiency:
+        run = self._exact(hurried, lambda plan: len(plan.flows) > len(plan.blocks) or any(x.kinks for x in plan.blocks))
+        if run and run.matrix.space.deficiency == enclosure.most.deficiency:
             enclosure.least = run.evidence()
 
-    def _follow(self, enclosure: Enclosure, slowed: bool) -> bool:
-        """Return whether the work allowed was not enough."""
+    def _follow(self, enclosure: Enclosure, slowed: bool) -> None:
         from .following.following import follow
 
         assert self.survey is not None
         if any(scenario.has_arbitrary_input for scenario in self.survey.scenarios):
             self.why_open = Unfollowed.ARBITRARY_INPUT("switches and events" if self.first else "this start")
-            return False
+            return
         shown = [name for name in enclosure.least.variables if enclosure.least.shows(name)]
 
         def suffices(evidence: Evidence) -> bool:
@@ -175,4 +195,3 @@ class Inquiry:
             enclosure.least = found.evidence
             if not found.unfinished and not enclosure.is_decided:
                 enclosure.most = found.evidence
-        return found.too_costly

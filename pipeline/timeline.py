@@ -31,7 +31,8 @@ def timeline(survey: Survey, first_phase_is_enough: bool) -> Iterator[str]:
         if len(numbers) == count:
             yield f"{line[0].upper()}{line[1:]}."
         elif numbers[0] in told:
-            yield f"In experiment{'s' * (len(numbers) > 1)} {listed(map(str, numbers), 6)}: {line}."
+            names = listed((surveyor.experiments[n - 1].name or str(n) for n in numbers), 4)
+            yield f"In experiment{'s' * (len(numbers) > 1)} {names}: {line}."
     if untold := {n for numbers in owners.values() if numbers[0] not in told for n in numbers}:
         yield f"{len(untold)} further experiments differ in such details."
     if first_phase_is_enough:

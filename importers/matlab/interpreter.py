@@ -181,7 +181,7 @@ class Interpreter(ExpressionRunner):
                     return self.execute(body)
                 except ScriptError:  # only what the script raised itself: what is not understood stays refused
                     return self.execute(rescue)
-            case syntax.Jump(_, keyword):
+            case syntax.ControlJump(_, keyword):
                 return keyword
             case syntax.Globals(_, names):
                 self._declare_globals(names)

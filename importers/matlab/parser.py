@@ -227,7 +227,7 @@ class _StatementParser(_ExpressionParser):
                 raise ModelError(f"this '{token.text}' has no 'end'", "Add it", line=token.line)
             return statement
         if self.accept("break", "continue", "return"):
-            return syntax.Jump(token.line, token.text)
+            return syntax.ControlJump(token.line, token.text)
         if self.accept("global"):
             names = []
             while self.token.type is Type.NAME:

@@ -92,7 +92,7 @@ class Attempt(NamedTuple):
     rescue: Block
 
 
-class Jump(NamedTuple):
+class ControlJump(NamedTuple):
     line: int
     keyword: str
 
@@ -102,7 +102,7 @@ class Globals(NamedTuple):
     names: tuple[str, ...]
 
 
-Statement = Assignment | Branches | Loop | Attempt | Jump | Globals
+Statement = Assignment | Branches | Loop | Attempt | ControlJump | Globals
 Block = tuple[Statement, ...]
 
 

@@ -19,13 +19,13 @@ from ..algebra.relations import Relations
 from ..algebra.tape import Tape
 from .influences import outputs_of
 from .itinerary import Itinerary, Phase
-from .planning import Question
+from .planning import LocalQuestion
 from .system import CompiledModel
 from .translation import Translator
 from .unknowns import experiments_of
 
 
-def require_affine(question: Question, itineraries: Sequence[Itinerary]) -> None:
+def require_affine(question: LocalQuestion, itineraries: Sequence[Itinerary]) -> None:
     """Raise NotAffineError, naming the equation, the term and the input."""
     model = question.model
     if not (model.inputs or model.unknown_inputs):

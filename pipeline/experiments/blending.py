@@ -9,9 +9,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
+from sympy import Expr
+
+from ...models.expressions import Ceiling, Floor
 from ..algebra.tape import ONE, ZERO
 from . import starts
+from .conditions import Slot
 from .itinerary import Jump, Leg, Phase, Rest
 from .plan import Flow, NotExactError, Signal
 from .system import SmoothSystem
@@ -56,7 +61,7 @@ class _Blend:
 
     def _collect(self, legs: list[Leg]) -> None:
         walker, margin, previous, latest_news = self._walker, None, None, 0
-        for n, leg in enumerate(legs):
+        for n, leg in enumerate(self._with_free_levels(legs) if walker.itinerary.repeats else legs):
             known = len(self._phases), len(self._jumps), len(self._outputs)
             translate = walker.equations.translator(leg.mode, self._given)
             if isinstance(leg, Jump):
@@ -74,8 +79,18 @@ class _Blend:
             latest_news = n if known != (len(self._phases), len(self._jumps), len(self._outputs)) else latest_news
             if len(self._phases) + 2 * len(self._jumps) > _MOST_FIELDS:
                 raise NotExactError
-        if walker.itinerary.repeats and latest_news > 2 * len(legs) // 3:  # as on a staircase
+        if walker.itinerary.repeats and latest_news > 2 * len(legs) // 3:  # as when an event counts
             raise NotExactError
+
+    def _with_free_levels(self, legs: list[Leg]) -> list[Leg]:
+        """The levels of a staircase never repeat, so a generic known input stands for them."""
+        levels: dict[Expr, set[Expr]] = {}
+        for switch, branch in (item for leg in legs for item in leg.mode.branches.items()):
+            if type(switch) in (Floor, Ceiling):
+                levels.setdefault(switch, set()).add(branch)
+        free = {switch: Slot(f"level {n}") for n, (switch, seen) in enumerate(levels.items()) if len(seen) > 1}
+        self._given |= {self._workspace.variable(slot): self._signal() for slot in free.values()}
+        return [replace(leg, mode=leg.mode.conditions.mode({**leg.mode.branches, **free})) for leg in legs]
 
     def _jump(self, values: dict[int, int]) -> None:
         moved = {}

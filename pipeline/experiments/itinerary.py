@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from itertools import takewhile
 from typing import NamedTuple
 
 from sympy import Expr
@@ -73,9 +74,15 @@ class Rest:
     mode: Mode
     values: Mapping[str, float]  # of the states that come to rest, roughly
     zeros: frozenset[str]  # those among them that rest at zero
+    constants: Mapping[str, float]  # the parameters, known constants and inputs that gave those values
 
 
 Leg = Jump | Phase | Reading | Rest
+
+
+def first_jumps(legs: Iterable[Leg]) -> list[Jump]:
+    """Return the jumps that come before any other leg."""
+    return [leg for leg in takewhile(lambda leg: isinstance(leg, Jump), legs) if isinstance(leg, Jump)]
 
 
 class Happening(NamedTuple):
@@ -94,6 +101,7 @@ class Itinerary:
     followed: frozenset[str] = frozenset()  # those, and the states that can act on them or on an output
     unfinished: Clause | None = None  # why the legs stop before the experiment does
     repeats: bool = False  # the last legs go on repeating
+    ties: list[Expr] = field(default_factory=list)  # switches whose branch the nominal values leave to chance
     happenings: list[Happening] = field(default_factory=list)
     unused: dict[Expr, tuple[Expr, bool]] = field(
         default_factory=dict

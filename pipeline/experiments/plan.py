@@ -80,7 +80,7 @@ class Equilibrium:
     states: dict[int, int]  # every state's resting value: a variable, or zero
     origin: dict[int, int]
     system: SmoothSystem  # with the states that come to rest at zero
-    rough: dict[int, float]  # by resting value: what a simulation gave
+    rough: dict[int, float]  # the resting values of a simulation, and the constants that gave them
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,8 @@ class Kink:
 
     before: Flow
     after: Flow
-    time: int
+    time: int  # or any formula that varies just when the time does
+    needs_time: bool = False  # the rows of the two flows hold only if the time does not vary
 
 
 @dataclass

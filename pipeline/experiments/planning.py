@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import takewhile
 
 from sympy import Expr
 
@@ -16,7 +15,7 @@ from ...models import Model, ModelError, Role, Settings
 from ..algebra.tape import ZERO, Tape
 from . import starts
 from .functions import Asked
-from .itinerary import Itinerary, Jump, Leg, Phase, Reading
+from .itinerary import Itinerary, Jump, Leg, Phase, Reading, first_jumps
 from .plan import Equilibrium, Flow, NotExactError, Plan
 from .system import CompiledModel
 from .translation import Meaning, Translator
@@ -27,7 +26,7 @@ Flows = Callable[[Walker, Sequence[Leg]], list[Flow]]  # from the legs after the
 
 
 @dataclass(frozen=True)
-class Question:
+class LocalQuestion:
     """What an analysis is about."""
 
     model: Model
@@ -64,7 +63,7 @@ def offset_starts(walker: Walker, legs: Sequence[Leg]) -> list[Flow]:
 
 
 def make_plan(
-    question: Question, itineraries: Sequence[Itinerary], flows: Flows, smooth: bool, check: Callable[[], None]
+    question: LocalQuestion, itineraries: Sequence[Itinerary], flows: Flows, smooth: bool, check: Callable[[], None]
 ) -> Plan:
     """`smooth` says that the model has no switch or event, so that time may begin anywhere if the states do."""
     model, settings = question.model, question.settings
@@ -82,7 +81,7 @@ def make_plan(
         walker = Walker(plan.workspace, settings, experiment, index, itinerary)
         walker.take(itinerary.preparation, rests)
         _add_columns(plan, walker, own.get(index, []), len(itineraries))
-        jumps = list(takewhile(lambda leg: isinstance(leg, Jump), itinerary.legs))
+        jumps = first_jumps(itinerary.legs)
         walker.take(jumps)
         walker.block.flows = flows(walker, itinerary.legs[len(jumps) :])
         plan.generic &= _make_generic(walker, smooth)
@@ -110,7 +109,7 @@ def _add_columns(plan: Plan, walker: Walker, unknowns: list[Unknown], experiment
 def _make_generic(walker: Walker, smooth: bool) -> bool:
     """Move the start of time to a generic point if all else is one. Raise NotExactError at a singular start."""
     [first, *later], time = walker.block.flows, walker.workspace.time
-    moving = walker.free.keys() | {x for x in walker.held if x in first.system.rates}
+    moving = walker.free.keys() | (walker.held.keys() & first.system.rates.keys())
     free = all(first.start[x] == walker.free.get(x) or first.start[x] in first.block.hidden for x in moving)
     flows = free and not later and first.system.rates[time] != ZERO
     if flows and (smooth or first.autonomous or time not in first.system.nodes()):

@@ -2,7 +2,7 @@
 
 The equations are solved for a set of resting values and parameters in which they are linear, with all else random.
 That is a generic point of one component. It is accepted if the resting values there are isolated functions of the
-parameters and conserved totals, and are zero, or equal to each other, just where those of the simulation are.
+parameters and conserved totals, and if it looks like the simulated steady state.
 """
 
 from __future__ import annotations
@@ -18,12 +18,14 @@ from flint import nmod_poly
 from ..algebra.calculus import Differentiator
 from ..algebra.echelon import SparseEchelon
 from ..algebra.field import Vector, invert, residue
+from ..algebra.floats import Estimates
 from ..algebra.point import Point
-from ..algebra.tape import INVERSE, PRODUCT, SUM, ZERO
+from ..algebra.tape import IMAGINARY, INVERSE, PRODUCT, SUM, ZERO
 from .conservation import laws
 from .plan import Equilibrium, Plan
 
 _ATTEMPTS = 12
+_ROUGH = 1e-5  # the relative error of a simulated value
 _SAME = 1e-7  # simulated values that are this near are taken to be equal
 _CONSTANT = -1  # the column of a linear equation's constant term
 
@@ -66,10 +68,19 @@ class Settler:
         return False
 
     def _is_as_simulated(self) -> bool:
-        """Equal resting values betray a symmetric steady state, which is a component of its own."""
-        rough = sorted((value, node) for rest in self.equations for node, value in rest.rough.items() if node != ZERO)
+        """A component of the steady states betrays itself by what vanishes on it, or by equal resting values."""
+        point = self._point
+        rough = sorted((rest.rough[x], x) for rest in self.equations for x in rest.states.values() if x != ZERO)
         twins = ((x, y) for (a, x), (b, y) in pairwise(rough) if a and math.isclose(a, b, rel_tol=_SAME))
-        return all(self._point[node] for _, node in rough) and all(self._point[x] == self._point[y] for x, y in twins)
+        if not all(point[node] for _, node in rough) or any(point[x] != point[y] for x, y in twins):
+            return False
+        for rest, rates in self._rates.items():
+            simulated = Estimates(self._tape, rest.rough, {x: _ROUGH * abs(value) for x, value in rest.rough.items()})
+            nodes = self._tape.cone([*rates, *(slope for rate in rates for slope in self._gradient(rate).values())])
+            point.evaluate(nodes)
+            if IMAGINARY in nodes or not all(point[node] or simulated.is_zero(node) for node in nodes):
+                return False
+        return True
 
     def _strategies(self) -> Iterator[tuple[list[list[int]], list[int]]]:
         """Yield the equations in groups to be solved one after another, and the variables in the order to try."""

@@ -29,7 +29,7 @@ class CompiledModel:
         self.gradient = Differentiator(tape, self.unknowns)
         self.by_time = Differentiator(tape, {self.time})
         self.symbols = {self.nodes[name]: Symbol(name) for name in model.rates} | {self.time: TIME}  # of what moves
-        self._equations: dict[tuple, Equations] = {}
+        self._equations: dict[tuple, ModeCompiler] = {}
 
     def derivative(self, name: str, order: int) -> int:
         """Return the variable for a derivative of an input; order 0 is the input, or a state, itself."""
@@ -49,11 +49,11 @@ class CompiledModel:
         self.symbols[node] = symbol
         return node
 
-    def equations(self, own: Mapping[str, int]) -> Equations:
+    def equations(self, own: Mapping[str, int]) -> ModeCompiler:
         """Return the equations for the experiments that put these nodes in the place of some names."""
         key = tuple(own.items())
         if key not in self._equations:
-            self._equations[key] = Equations(self, own)
+            self._equations[key] = ModeCompiler(self, own)
         return self._equations[key]
 
 
@@ -75,7 +75,7 @@ class SmoothSystem:
         return self.workspace.tape.cone([*self.rates.values(), *self.outputs])
 
 
-class Equations:
+class ModeCompiler:
     """Translates modes. `given` puts nodes in the place of variables, such as zero for the states that stay there."""
 
     def __init__(self, workspace: CompiledModel, own: Mapping[str, int]) -> None:

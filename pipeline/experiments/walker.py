@@ -93,6 +93,8 @@ class Walker:
         if key not in rests:
             values = {x: ZERO if x in zeros else tape.variable(("resting", x, self.index)) for x in rough}
             simulated = {values[state]: value for state, value in rough.items()}
+            variables = {name: self.own.get(name, nodes[name]) for name in rest.constants}
+            simulated |= {self.values.get(node, node): rest.constants[name] for name, node in variables.items()}
             rests[key] = Equilibrium(self.flow_of(system, values), values, origin, conserving, simulated)
         self.block.rest = rests[key]
         self.values = self.values | self.free | rests[key].states

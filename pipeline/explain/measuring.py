@@ -19,7 +19,7 @@ from .conditions import copies, has_switches, started
 from .fixing import not_observable
 
 _FEW = 4
-_PARTLY = (Reason.VALUE_ONLY, Reason.FIRST_PHASE_ONLY)  # not at all times
+_PARTLY = (Reason.VALUE_ONLY,)  # not at all times
 _SUBSETS = 100_000  # that are looked at for one that could be a smaller solution
 
 

@@ -12,7 +12,7 @@ from ...models.budget import Budget
 from ..algebra.kernels import Chooser
 from ..analyze import question_of
 from ..experiments.conditions import Mode
-from ..inquiry import Inquiry
+from ..inquiry import LocalInquiry
 from ..local.engine import arithmetic_faults_as_errors
 from ..local.matrix import Context
 from ..local.sample import NoSampleError, Sample
@@ -26,7 +26,7 @@ class Points:
     """The samples of one analysis, drawn when first needed and shared by all groups."""
 
     def __init__(self, result: Result, budget: Budget) -> None:
-        inquiry = Inquiry(
+        inquiry = LocalInquiry(
             question_of(result.equations, result.settings), Context(result.settings, budget, None, Chooser())
         )
         with arithmetic_faults_as_errors():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...models.budget import Budget
 
-_SECONDS = 20.0  # roughly, where no time limit allows more
+_SECONDS = 15.0  # roughly, where no time limit allows more
 
 
 class TooCostlyError(Exception):
@@ -12,9 +12,9 @@ class TooCostlyError(Exception):
 
 
 class Allowance:
-    def __init__(self, budget: Budget, share: float = 1.0) -> None:
+    def __init__(self, budget: Budget) -> None:
         self._budget = budget
-        self._left = share * max(_SECONDS, (budget.time_limit or 0) / 2) * 1e6
+        self._left = max(_SECONDS, (budget.time_limit or 0) / 2) * 1e6
 
     def __call__(self, cost: float, foreseen: float = 0.0) -> None:
         """Spend so many estimated microseconds, unless they and those `foreseen` are too many."""

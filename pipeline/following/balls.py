@@ -78,38 +78,39 @@ def rows_of(table: arb_mat) -> list[list[arb]]:
 
 
 class NullBasis:
-    """The directions that no row so far has moved, as the columns of `basis`."""
+    """The directions that no row so far has moved."""
 
     def __init__(self, size: int) -> None:
-        self.size = size
-        self.basis = matrix([[arb(int(i == j)) for j in range(size)] for i in range(size)], size)
+        self.size, self._alive = size, list(range(size))
+        self._basis = arb_mat(size, size)  # its columns; those that are not alive mean nothing
+        for n in self._alive:
+            self._basis[n, n] = 1
         self.weakest = ctx.prec  # the accuracy of the worst pivot, which tells how small a row could go unseen
 
     @property
     def dimension(self) -> int:
-        return self.basis.ncols()
+        return len(self._alive)
+
+    def vectors(self) -> arb_mat:
+        return matrix([[self._basis[i, n] for i in range(self.size)] for n in self._alive], self.size)
 
     def along(self, row: Sequence[arb]) -> list[arb]:
-        return (matrix([row], self.size) * self.basis).entries()
+        slopes = (matrix([row], self.size) * self._basis).entries()
+        return [slopes[n] for n in self._alive]
 
     def insert(self, row: Sequence[arb]) -> bool:
         """Keep only the directions that the row does not move. Return whether there were others."""
         slopes = self.along(row)
-        if (pivot := pivot_of(slopes)) is None:
+        if (place := pivot_of(slopes)) is None:
             return False
-        self.weakest = min(self.weakest, bits(slopes[pivot]))
-        ratios = [
-            arb(0) if may_be_zero(x) and self._is_negligible(x, slopes[pivot]) else x / slopes[pivot] for x in slopes
-        ]
-        rows = rows_of(self.basis)
-        kept = [n for n in range(len(slopes)) if n != pivot]
-        change = matrix([[row[pivot]] for row in rows], 1) * matrix([[ratios[n] for n in kept]], len(kept))
-        self.basis = matrix([[row[n] for n in kept] for row in rows], len(kept)) - change
+        pivot, column = slopes.pop(place), self._alive.pop(place)
+        self.weakest = min(self.weakest, bits(pivot))
+        ratios, negligible = arb_mat(1, self.size), log_size(pivot) - 2 * _SURE_BITS
+        for n, slope in zip(self._alive, slopes, strict=True):
+            if not (may_be_zero(slope) and log_size(slope.abs_upper()) < negligible):
+                ratios[0, n] = slope / pivot
+        self._basis -= matrix([[self._basis[i, column]] for i in range(self.size)], 1) * ratios
         return True
-
-    @staticmethod
-    def _is_negligible(x: arb, pivot: arb) -> bool:
-        return x.is_zero() or log_size(x.abs_upper()) < log_size(pivot) - 2 * _SURE_BITS
 
 
 def reduced(vectors: Sequence[Sequence[arb]]) -> dict[int, list[arb]]:

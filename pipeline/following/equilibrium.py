@@ -83,7 +83,7 @@ class NewtonRest:
         span = NullBasis(len(self._states))
         for _, rates in points or ():
             span.insert(rates)
-        return arb_mat(0, len(self._states)) if points is None else span.basis.transpose()
+        return arb_mat(0, len(self._states)) if points is None else span.vectors()
 
     def _equations(self, jet: Jet, origin: Jet, laws: arb_mat) -> tuple[list[arb], list[Row]]:
         """Return the residuals and slopes of the zeros, the totals and the rates."""

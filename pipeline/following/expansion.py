@@ -14,7 +14,7 @@ from ..algebra.tape import EXP, INVERSE, LOG
 from ..experiments.system import SmoothSystem
 from .allowance import Allowance
 from .balls import matrix, rows_of
-from .jets import Jet, Program, Row
+from .jets import BallProgram, Jet, Row
 
 
 def coefficients(x: Any, length: int) -> list[arb]:
@@ -38,8 +38,8 @@ class Expander:
         rates, everything = tape.cone(system.rates.values()), tape.cone([*system.rates.values(), *watched, *entries])
         moving = dependents(system.rates, {node: tape.operands[node] for node in everything})
         self.constants = jet.evaluate(node for node in everything if node not in moving)
-        self._rates = Program(tape, (node for node in rates if node in moving))
-        self._others = Program(tape, sorted(moving.intersection(everything).difference(rates)))
+        self._rates = BallProgram(tape, (node for node in rates if node in moving))
+        self._others = BallProgram(tape, sorted(moving.intersection(everything).difference(rates)))
         self.risky = [x for x in everything if x in moving and tape.kinds[x] in (INVERSE, LOG, EXP)]
         self._entries = len(entries)
 
@@ -63,7 +63,7 @@ class Expander:
         known = self._rates.run({**self.constants, **{x: values[x] for x in self.system.rates}})
         return {x: known[rate] * (1 if x == self.time else self.speed) for x, rate in self.system.rates.items()}
 
-    def expand(self, values: Mapping[int, arb], length: int, pace: Any = None) -> Expansion:
+    def expand(self, values: Mapping[int, arb], length: int, pace: Any = None) -> TaylorSeries:
         """Return series in s, where time advances by `pace` for each unit of s: one, or a series in s."""
         known: dict[int, Any] = dict(self.constants)
         paced = self.speed if pace is None else pace * self.speed
@@ -83,10 +83,10 @@ class Expander:
                 x: (unit * rate if isinstance(rate, arb) or rate.prec > order else rate).integral() + values[x]
                 for x, rate in rates.items()
             }
-        return Expansion(self, self._others.run(self._rates.run(known)), length, paced)
+        return TaylorSeries(self, self._others.run(self._rates.run(known)), length, paced)
 
 
-class Expansion:
+class TaylorSeries:
     def __init__(self, expander: Expander, known: dict[int, Any], length: int, pace: Any) -> None:
         self._expander, self._known, self.length, self._pace = expander, known, length, pace
 

@@ -24,7 +24,7 @@ _STALLS = 2  # orders without news that end a phase's rows; at a generic time, o
 _KINK_ORDERS = 6  # beyond two for each state
 
 
-class Follower:
+class ExperimentFollower:
     """`traces` are the variations of each state at a generic time of each phase, and at its jumps."""
 
     def __init__(
@@ -145,7 +145,7 @@ class Follower:
             self._insert([shift])
 
     def _insert(self, rows: Sequence[Row]) -> bool:
-        self._spend(len(rows) * self._null.size * self._null.dimension * 0.5)
+        self._spend(len(rows) * self._null.size * (3 + 0.1 * self._null.size))
         return any([self._null.insert(row) for row in rows])  # noqa: C419
 
     def _trace(self, jet: Jet) -> None:
@@ -161,17 +161,21 @@ class Follower:
         at_zero = dict.fromkeys((nodes[name] for name in rest.zeros), ZERO)
         jumps = [step for step in rest.steps if isinstance(step, Jump)]
 
-        def solver() -> NewtonRest:
+        def solver(arrived: bool) -> NewtonRest:
             held = dict.fromkeys(self._jet.zeros() - rough.keys(), ZERO)
-            whole = self._system(rest.mode, rest.values, True)[0]
+            whole = (
+                self._system(rest.mode, rest.values, True)[0]
+                if arrived
+                else equations.system(rest.mode, held, rest.values, True)
+            )
             resting = equations.system(rest.mode, at_zero | held, rest.values, True)
             return NewtonRest(whole, resting, rough, self._transport.accuracy, self._spend)
 
-        found = solver().forgetting(self._jet) if rest.steps and not jumps else None
+        found = solver(arrived=False).forgetting(self._jet) if rest.steps and not jumps else None
         if found is None:
             for step in rest.steps:
                 self._jump(step) if isinstance(step, Jump) else self._phase(step, rest.values, True)
-            newton = solver()
+            newton = solver(arrived=True)
             found = newton.forgetting(self._jet) or newton.conserving(self._jet)
         if found is None:
             system = self._system(rest.mode, rest.values, True)[0]

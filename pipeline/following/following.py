@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
+from functools import partial
 
 from ...models.budget import Budget
 from ...models.reasons import Clause, Unfollowed
-from ..experiments.planning import Question
+from ..experiments.planning import LocalQuestion
 from ..local.evidence import Evidence
 from ..scouting.survey import Survey
 from .allowance import Allowance
@@ -27,11 +28,10 @@ class Followed:
     evidence: Evidence | None
     unfinished: Clause | None
     effort: Effort
-    too_costly: bool = False
 
 
 def follow(
-    question: Question,
+    question: LocalQuestion,
     survey: Survey,
     shown: Collection[str],
     suffices: Callable[[Evidence], bool],
@@ -54,28 +54,27 @@ def follow(
             with precision(effort.accuracy):
                 pursuit = Pursuit(question, survey, shown, effort, spend)
                 early = pursuit.run(is_enough)
-                evidence = pursuit.evidence()
+                if (evidence := pursuit.evidence()).deficiency < floor:  # which the exact engine has ruled out
+                    raise ImpreciseError
         except SlowerError as error:
             effort = replace(effort, speed=effort.speed * error.factor)
             continue
         except ImpreciseError:
             effort = replace(effort, accuracy=effort.accuracy * 7 // 4)
             continue
-        evidence.sample = lambda index, effort=effort, found=evidence.deficiency: sample_near(
-            question, survey, shown, effort, found, index, budget
-        )  # type: ignore[misc]
+        evidence.sample = partial(sample_near, question, survey, shown, effort.accuracy, evidence.deficiency, budget)
         if best is None or evidence.deficiency <= best.deficiency:
             best = evidence
         if early or pursuit.unfinished:
-            return Followed(best, None if early else pursuit.unfinished, effort, pursuit.too_costly)
+            return Followed(best, None if early else pursuit.unfinished, effort)
         margin = min(pursuit.null.weakest, effort.accuracy) - pursuit.transport.forgotten
         if margin >= max(_CLEAR_BITS, effort.accuracy // 3):
             return Followed(evidence, None, effort)
         effort = replace(effort, accuracy=effort.accuracy * 7 // 4)
-    return Followed(best, Unfollowed.TOO_COSTLY("the experiment"), effort, True)
+    return Followed(best, Unfollowed.TOO_COSTLY("the experiment"), effort)
 
 
-def _spread(question: Question) -> int:
+def _spread(question: LocalQuestion) -> int:
     """Return the bits between the smallest and the largest nominal value, by which an effect may be the fainter."""
     sizes = [math.log2(abs(value)) for value in question.model.nominal.values() if value]
     return min(40, int(max(sizes, default=0) - min(sizes, default=0)))

@@ -18,7 +18,7 @@ Row = Sequence[arb]
 _METHODS = {EXP: "exp", LOG: "log", SIN: "sin", COS: "cos", ATAN: "atan"}
 
 
-class Program:
+class BallProgram:
     """Evaluates nodes on balls, or on series of them. What is undefined is NaN."""
 
     def __init__(self, tape: Tape, nodes: Iterable[int]) -> None:
@@ -73,7 +73,7 @@ class Jet:
 
     def evaluate(self, nodes: Iterable[int]) -> dict[int, arb]:
         tape = self.workspace.tape
-        return Program(tape, tape.cone(nodes)).run({ONE: arb(1), PI: arb.pi(), **self.values})
+        return BallProgram(tape, tape.cone(nodes)).run({ONE: arb(1), PI: arb.pi(), **self.values})
 
     def variations(self, nodes: Sequence[int]) -> list[Row]:
         """Return the variation of each node, by the chain rule."""

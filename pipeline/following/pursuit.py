@@ -12,14 +12,14 @@ from flint import arb
 from ...models import Role, Variable, Verdict
 from ...models.reasons import Clause, Reason, Unfollowed
 from ..experiments.itinerary import NotFollowedError
-from ..experiments.planning import Question, translator_at_start
+from ..experiments.planning import LocalQuestion, translator_at_start
 from ..experiments.unknowns import Unknown
 from ..local.evidence import Evidence
 from ..local.verdicts import groups_of
 from ..scouting.survey import Survey
 from .allowance import Allowance, TooCostlyError
 from .balls import NullBasis, any_nonzero, reduced
-from .follower import Follower
+from .follower import ExperimentFollower
 from .jets import Jet, Row
 from .transport import Transport
 
@@ -37,7 +37,7 @@ class Pursuit:
     """`shown` are the unknowns that need no column, as they are known to be observable."""
 
     def __init__(
-        self, question: Question, survey: Survey, shown: Collection[str], effort: Effort, spend: Allowance
+        self, question: LocalQuestion, survey: Survey, shown: Collection[str], effort: Effort, spend: Allowance
     ) -> None:
         self._question, self._survey, self.effort = question, survey, effort
         self.columns: dict[Hashable, int] = {}
@@ -54,7 +54,7 @@ class Pursuit:
             effort.accuracy, effort.speed, effort.most_steps, spend, Random(question.settings.seed)
         )
         pairs = zip(survey.scenarios, survey.itineraries, strict=True)
-        self._followers = [Follower(*pair, self.columns, self.null, self.transport, spend) for pair in pairs]
+        self._followers = [ExperimentFollower(*pair, self.columns, self.null, self.transport, spend) for pair in pairs]
         self.unfinished: Clause | None = None
         self.too_costly = False
 

@@ -19,13 +19,12 @@ from ..algebra.field import PRIMES, residue
 from ..algebra.point import Point
 from ..algebra.relations import Relations
 from ..algebra.tape import Tape
-from ..experiments.planning import Question
+from ..experiments.planning import LocalQuestion
 from ..local.sample import NoSampleError, Sample
 from ..scouting.survey import Survey
 from .allowance import Allowance
 from .balls import ImpreciseError, ball, bits, may_be_zero, precision
 from .pursuit import Effort, Pursuit
-from .stepper import SlowerError
 
 _BITS = 18  # of a value
 _ACCURACY = 224
@@ -34,19 +33,19 @@ _SPARE_BITS = 40  # by which a fraction must be shorter than chance would give
 
 
 def sample_near(
-    question: Question,
+    question: LocalQuestion,
     survey: Survey,
     shown: Collection[str],
-    effort: Effort,
+    accuracy: int,
     deficiency: int,
-    index: int,
     budget: Budget,
+    index: int,
 ) -> Sample:
-    effort = replace(effort, accuracy=max(effort.accuracy, _ACCURACY), most_steps=float("inf"))
+    effort = Effort(max(accuracy, _ACCURACY))
     for attempt in range(_TRIES):  # short fractions may meet by chance
         draw = replace(survey.draw, seed=hash((survey.draw.seed, index, attempt)), bits=_BITS)
         near = survey.surveyor.at(draw, survey.repeats)
-        with precision(effort.accuracy), suppress(ImpreciseError, SlowerError):
+        with precision(effort.accuracy), suppress(ImpreciseError):
             pursuit = Pursuit(question, near, shown, effort, Allowance(budget))
             if pursuit.run(lambda pursuit: pursuit.deficiency() == deficiency):
                 return _sample(question, near, pursuit, Random(index))
@@ -55,7 +54,7 @@ def sample_near(
     raise NoSampleError
 
 
-def _sample(question: Question, survey: Survey, pursuit: Pursuit, random: Random) -> Sample:
+def _sample(question: LocalQuestion, survey: Survey, pursuit: Pursuit, random: Random) -> Sample:
     prime, tape, nodes = PRIMES[0], Tape(), survey.surveyor.workspace.nodes
     values = {
         name: survey.scenarios[0].values[nodes[name]] for name in (*question.model.constants, *question.model.inputs)

@@ -9,10 +9,9 @@ from typing import Any
 from flint import arb, arb_mat, arb_poly, arb_series
 
 from ...models.reasons import Unfollowed
-from ..algebra.tape import EXP
 from ..experiments.itinerary import NotFollowedError
 from .balls import ImpreciseError, log_size, matrix, rows_of
-from .expansion import Expander, Expansion
+from .expansion import Expander, TaylorSeries
 from .jets import Jet
 
 _LATE = 1.0001, 1.01, 1.1  # how far past the simulated end of a phase its guard is looked for
@@ -38,7 +37,7 @@ class Stepper:
         self.elapsed = arb(0)
         self.forgotten = 0.0  # bits, by the fastest decay
         self._last_step = 0.0
-        self._expansion: Expansion
+        self._expansion: TaylorSeries
         self._terms: list[arb_mat] = []
 
     @property
@@ -122,13 +121,13 @@ class Stepper:
         self.values = {x: value.mid() for x, value in self.values.items()}
         self._expansion = expansion = expander.expand(self.values, order + 1, pace)
         self._terms = list(expansion.variations(self.table.mid()))
-        skip, kinds = int(pace is not None), expander.system.workspace.tape.kinds
+        skip = int(pace is not None)
         sizes = [_sizes(expansion[x]) for x in (*expander.states, *expander.watched)]
         if self._jet.width:
             picked = {k: [max(map(abs, row), key=arb.mid) for row in rows_of(self._terms[k])] for k in _picked(order)}
             sizes += [{k: log_size(row[i]) for k, row in picked.items()} for i in range(len(expander.states))]
         steps = [_step(size, accuracy, order, skip) for size in sizes]
-        steps += [_step(_sizes(expansion[x]), order * 1.2, order, skip) for x in expander.risky if kinds[x] != EXP]
+        steps += [_step(_sizes(expansion[x]), order * 1.2, order, skip) for x in expander.risky]
         if any(size > 10**8 for each in sizes for size in each.values()):
             raise NotFollowedError(Unfollowed.DOMAIN(float(self.values[expander.time])))
         step = 2 ** max(-1000.0, min(100.0, *steps, math.inf))

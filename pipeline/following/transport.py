@@ -12,10 +12,11 @@ from random import Random
 
 from flint import arb
 
+from ..algebra.tape import EXP, ZERO
 from ..experiments.itinerary import Guard, Motion
 from ..experiments.system import SmoothSystem
 from .allowance import Allowance
-from .balls import may_be_zero
+from .balls import log_size, may_be_zero
 from .expansion import Expander
 from .jets import Jet
 from .stepper import Stepper
@@ -30,19 +31,22 @@ class Transport:
     def __init__(self, accuracy: int, speed: float, most_steps: float, spend: Allowance, random: Random) -> None:
         self.accuracy, self._speed, self._most_steps = accuracy, arb(speed), most_steps
         self._spend, self._random = spend, random
-        self.forgotten = 0.0  # the most bits that a state's decay has taken within a stretch
+        self.forgotten = 0.0  # the most bits by which a decay, or an exponential, has made an effect faint
 
     def expander(self, system: SmoothSystem, jet: Jet, watched: tuple[int, ...] = ()) -> Expander:
-        resting = system.rates[system.workspace.time] == system.workspace.tape.constant(0)
+        resting = system.rates[system.workspace.time] == ZERO
         return Expander(system, jet, watched, arb(1) if resting else self._speed, self._spend)
 
     def inside(self, system: SmoothSystem, jet: Jet, length: float, arriving: Mapping[int, arb]) -> tuple[Jet, float]:
         """Return the jet at a generic time early in a phase, and how long after its beginning that is."""
+        share, time = self._random.uniform(0.3, 0.45), system.workspace.time
+        if _is_stationary(system, jet):
+            wait = share * min(length, 1.0)
+            return jet.with_({time: jet.values[time] + wait * (system.rates[time] != ZERO)}, {time: []}), wait
         expander = self.expander(system, jet, system.outputs)
         expansion = expander.expand(jet.values, 2)
         singular = not all(x.is_finite() for node in (*expander.states, *expander.risky) for x in expansion[node])
         span: list[arb] = []
-        share = self._random.uniform(0.3, 0.45)
 
         def run(stepper: Stepper) -> None:
             if singular:
@@ -58,17 +62,24 @@ class Transport:
                 span.append(arb(float(stepper.elapsed) + (natural if natural < 1e20 else share)))
             stepper.advance(span[0])
 
-        return self._twice(system, jet, system.outputs, run), float(span[0])
+        end, tape = self._twice(system, jet, system.outputs, run), system.workspace.tape
+        exponentials = [node for node in system.nodes() if tape.kinds[node] == EXP]
+        values = end.evaluate(exponentials)
+        self.forgotten = max([self.forgotten, *(abs(log_size(values[node])) for node in exponentials)])
+        return end, float(span[0])
 
     def to_end(self, system: SmoothSystem, jet: Jet, guard: Guard, margin: int, expected: float) -> Jet:
         """Return the jet where the guard ends the phase, with the variations at that varying time."""
         time = system.workspace.time
 
+        def wait(start: Jet) -> arb:
+            slope = system.workspace.by_time(margin)[time]
+            here = start.evaluate([margin, slope])
+            return -here[margin] / here[slope]
+
         def run(stepper: Stepper) -> None:
             if guard.motion is Motion.CLOCK:
-                slope = system.workspace.by_time(margin)[time]
-                here = stepper.jet.evaluate([margin, slope])
-                stepper.advance((-here[margin] / here[slope]).mid())
+                stepper.advance(wait(stepper.jet).mid())
             else:
                 stepper.advance_to_guard(margin, guard.sign, expected)
 
@@ -79,6 +90,8 @@ class Transport:
             approach = sum((here[slope] * velocities[x] for x, slope in slopes.items() if x in velocities), arb(0))
             return end.shifted(velocities, [-x / approach for x in end.variations([margin])[0]])
 
+        if guard.motion is Motion.CLOCK and _is_stationary(system, jet):
+            return arrive(jet.with_({time: jet.values[time] + wait(jet)}, {}), self.expander(system, jet))
         return self._twice(system, jet, (margin,), run, arrive)
 
     def to_rest(self, system: SmoothSystem, jet: Jet) -> Jet:
@@ -119,6 +132,16 @@ class Transport:
 
         rows = {x: list(map(shaken, row)) for x, row in jet.rows.items()}
         return jet.with_({x: arb(0) if may_be_zero(value) else shaken(value) for x, value in jet.values.items()}, rows)
+
+
+def _is_stationary(system: SmoothSystem, jet: Jet) -> bool:
+    """Return whether the states are at rest, and stay so when the unknowns vary."""
+    time = system.workspace.time
+    rates = [rate for state, rate in system.rates.items() if state != time]
+    values = jet.evaluate(rates)
+    if time in system.workspace.tape.cone(rates) or not all(may_be_zero(values[rate]) for rate in rates):
+        return False
+    return all(may_be_zero(x) for row in jet.variations(rates) for x in row)
 
 
 def _midpoints(jet: Jet) -> Jet:

@@ -123,9 +123,3 @@ def of_following(accuracy: int, seed: int) -> str:
         f"at a random point near the nominal values (seed {seed}). Ranks there are numerical, with error estimates; no "
         "bound on the chance of error is proven."
     )
-
-
-GENERIC_TIMING = (
-    "The lengths of the phases are taken as generic, in their given proportions: the model is too large or too stiff "
-    "to rule out a coincidence between them and the numbers in its equations."
-)

@@ -3,8 +3,8 @@
 Over a common denominator, let rates, outputs and starts have degree at most d. The gradient of a k-th derivative
 then has numerators of degree at most (2k + 2) d, or (k + 1) d for polynomials (Sedoglavic 2002,
 doi:10.1006/jsco.2002.0532), and a minor's degree is at most the sum over its rows. The verdicts are right if one minor
-for the rank and one for each unknown are non-zero at the point. By the Schwartz-Zippel lemma each fails with a chance
-of at most its degree over the prime.
+for the rank, and one for each unknown that is reported unobservable and one more, are non-zero at the point. By
+the Schwartz-Zippel lemma each fails with a chance of at most its degree over the prime.
 """
 
 from __future__ import annotations
@@ -28,7 +28,8 @@ def error_bound(matrix: ObservabilityMatrix) -> float | None:
     ranks = [0, *(step.rank for step in steps)]
     minor = degree * sum((step.rank - before) * (step.order + 1) for step, before in zip(steps, ranks, strict=False))
     minor += degree * (matrix.findings.searched or 1)
-    return min(minor * (len(matrix.space.unknown_columns) + 1), matrix.point.prime) / matrix.point.prime
+    hidden = len(matrix.space.unknown_columns) - len(matrix.findings.orders)
+    return min(minor * (hidden + 2), matrix.point.prime) / matrix.point.prime
 
 
 def _degree(tape: Tape, roots: list[int]) -> tuple[int, bool] | None:

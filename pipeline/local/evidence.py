@@ -7,9 +7,14 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from ...models import Variable, Verdict
+from ...models.reasons import Reason
 
 if TYPE_CHECKING:
     from .sample import Sample
+
+
+def undetermined(variable: Variable, why: str) -> Variable:
+    return replace(variable, verdict=Verdict.UNDETERMINED, order=None, reason=why)
 
 
 @dataclass
@@ -44,8 +49,9 @@ class Enclosure:
     most: Evidence
     started: Collection[str]
     certain: Callable[[str, Evidence], bool]  # whether a trajectory is observable, given only what `least` shows
-    rival: Enclosure | None = None  # the same at other values, where the model gives none
+    rival: Enclosure | None = None  # the same at other values, which the model does not rule out
     why_rival: str = ""
+    unseen: Collection[str] = ()  # trajectories that `least` vouches for only in the first phase
 
     @property
     def deficiency(self) -> int:
@@ -65,11 +71,26 @@ class Enclosure:
         verdicts = (self.variable(name, "").verdict for name in self.started)
         return self.least is self.most or (self.is_closed and Verdict.UNDETERMINED not in verdicts)
 
+    def close_if(self, deficiency: int, error_bound: float | None) -> None:
+        """If the deficiency is known to be at most that of `most`, then the null space is that of `most`."""
+        if deficiency == self.most.deficiency:
+            least, most = self.least, self.most
+            unmoved = {x: replace(least.variables[x], verdict=Verdict.OBSERVABLE) for x in self.started}
+            self.least = replace(
+                most,
+                variables={**most.variables, **unmoved},
+                sample=most.sample or least.sample,
+                error_bound=error_bound,
+                assumptions=most.assumptions or least.assumptions,
+            )
+
     def variable(self, name: str, why: str) -> Variable:
         """`why` is the reason for what the two sides leave open."""
         found = self._variable(name, why)
         if self.rival and found.verdict not in (Verdict.UNDETERMINED, self.rival.variable(name, why).verdict):
-            return replace(found, verdict=Verdict.UNDETERMINED, order=None, reason=self.why_rival)
+            return undetermined(found, self.why_rival)
+        if name in self.unseen and found.verdict is Verdict.OBSERVABLE:
+            return undetermined(found, Reason.FIRST_PHASE_ONLY())
         return found
 
     def _variable(self, name: str, why: str) -> Variable:
@@ -86,7 +107,7 @@ class Enclosure:
             return replace(low, verdict=Verdict.OBSERVABLE, reason=high.reason if closed and most.shows(name) else None)
         if hidden:
             return replace(low, reason=high.reason if most.hides(name) else None)
-        return replace(low, verdict=Verdict.UNDETERMINED, order=None, reason=why)
+        return undetermined(low, why)
 
     def function(self, name: str) -> Verdict:
         found = self._function(name)

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import replace
 
-from ...models import Variable, Verdict
+from ...models import Variable
 from ...models.reasons import Reason
 from ..experiments.plan import Plan
-from ..experiments.planning import Question
+from ..experiments.planning import LocalQuestion
 from . import assumptions
 from .engine import Engine, Outcome
 from .error_bound import error_bound
-from .evidence import Evidence
+from .evidence import Evidence, undetermined
 from .matrix import Context, Findings
 from .sample import Sample, sample_of
 from .verdicts import groups_of, judge
@@ -24,15 +23,18 @@ _SIGN_TRIALS = 16
 class ExactRun:
     """`findings` and `matrix` are whole at all times, so that a run which is cut short can be reported."""
 
-    def __init__(self, question: Question, plan: Plan, context: Context, orc_df_wanted: bool = False) -> None:
+    def __init__(self, question: LocalQuestion, plan: Plan, context: Context, orc_df_wanted: bool = False) -> None:
         self._question, self.plan, self.findings = question, plan, Findings()
         self._engine = Engine(plan, context, orc_df_wanted)
         self.matrix = self._engine.new_matrix(0, self.findings)
-        self._bound: float | None = None
+        self.error_bound: float | None = None
         self._points = 1
 
     def run(self) -> None:
         self._outcome = self._confirmed(self._engine.run(self.matrix))
+
+    def shows(self, name: str) -> bool:
+        return self.plan.columns[name] in self.findings.orders
 
     def evidence(self) -> Evidence:
         matrix = self._outcome.matrix
@@ -42,7 +44,7 @@ class ExactRun:
             hidden_functions=[name for name, node in self.plan.functions.items() if self._moves(node)],
             groups=lambda names: groups_of(names, self.plan.columns, matrix.space.null_space() if names else ()),
             sample=self.sample,
-            error_bound=self._bound,
+            error_bound=self.error_bound,
             assumptions=self.assumptions(),
         )
 
@@ -50,7 +52,7 @@ class ExactRun:
         settings = self._question.settings
         return [
             *assumptions.of_plan(self.plan, settings, self.findings),
-            *assumptions.of_point(self.matrix, self._bound, self._points),
+            *assumptions.of_point(self.matrix, self.error_bound, self._points),
         ]
 
     def sample(self, index: int) -> Sample:
@@ -75,8 +77,7 @@ class ExactRun:
         differing = {
             x.name for other in others for x, y in zip(variables, other, strict=True) if x.verdict != y.verdict
         }
-        doubt = {"verdict": Verdict.UNDETERMINED, "order": None, "reason": Reason.SIGN_OF_ROOT()}
-        return [replace(variable, **doubt) if variable.name in differing else variable for variable in variables]  # type: ignore[arg-type]
+        return [undetermined(x, Reason.SIGN_OF_ROOT()) if x.name in differing else x for x in variables]
 
     def _confirmed(self, outcome: Outcome) -> Outcome:
         """Repeat at further points until the chance that all of them were unlucky is small enough."""
@@ -91,7 +92,7 @@ class ExactRun:
                 bound *= single
             else:
                 outcome, self.findings, bound = other, found, single
-        self._bound = bound
+        self.error_bound = bound
         return outcome
 
     def prove_plateau(self, offset: Plan) -> None:

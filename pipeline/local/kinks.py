@@ -2,28 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from ..algebra.kernels import Chooser
 from ..algebra.series import Problem
-from ..experiments.plan import Block, Flow
+from ..experiments.plan import Flow, Kink
 from .flow_start import FlowStart
 
-_LONGEST = 48  # a kink that first shows in a higher derivative is left out, which hides nothing that is true
+_LONGEST = 48  # a kink that first shows in a higher derivative is left out, which claims nothing that is false
 
 
-def visible_times(block: Block, start_of: Callable[[Flow], FlowStart], chooser: Chooser) -> Iterator[int]:
-    """Yield the formula for the time of each switch across which an output does not go on as it would have."""
+def is_visible(kink: Kink, start_of: Callable[[Flow], FlowStart], chooser: Chooser) -> bool:
+    """Return whether an output does not go on across the switch as it would have."""
+    length = min(_LONGEST, 2 * len(kink.after.system.rates) + 4)
 
     def series(flow: Flow) -> list[list[int]]:
-        start, outputs = start_of(flow), list(flow.system.outputs)
+        start = start_of(flow)
         problem = Problem(start=start, rates=flow.system.rates, signals=start.signals(length))
-        return [list(row) for row in chooser.kernel(0.0, 1.0).coefficients(problem, outputs, length)]
+        return list(map(list, chooser.kernel(0.0, 1.0).coefficients(problem, list(flow.system.outputs), length)))
 
-    for kink in block.kinks:
-        length = min(_LONGEST, 2 * len(kink.after.system.rates) + 4)
-        try:
-            if series(kink.before) != series(kink.after):
-                yield kink.time
-        except ZeroDivisionError:  # the phase before began at a singular point
-            continue
+    try:
+        return series(kink.before) != series(kink.after)
+    except ZeroDivisionError:  # the phase before began at a singular point
+        return False

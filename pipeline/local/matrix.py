@@ -20,7 +20,7 @@ from ..algebra.tape import SUM, Tape
 from ..experiments.plan import Flow, NotExactError, Plan
 from ..experiments.steady import Settler
 from .flow_start import FlowStart
-from .kinks import visible_times
+from .kinks import is_visible
 from .row_space import RowSpace
 
 Progress = Callable[[Step, int], None]
@@ -87,16 +87,25 @@ class ObservabilityMatrix:
         self.space = RowSpace(plan, self.point.prime, context.chooser, random, context.budget)
         if plan.rests:
             self._settle(random)
-        for block in plan.blocks:
-            for instant in visible_times(block, self._start, context.chooser):
-                self.space.insert(block, self.point.gradient(instant, self.space.unknown_columns))
+        unfounded = self._see_kinks()
         self._given = self.space.rank
-        self.starts = [self._start(flow) for flow in plan.flows]
+        self.starts = [self._start(flow) for flow in plan.flows if flow not in unfounded]
         self._pending = set(self.space.unknown_columns)  # the paper's Λ: not shown observable so far
         self._dimension, self._time = -1, time.perf_counter()
 
     def _start(self, flow: Flow) -> FlowStart:
         return FlowStart(flow, self.point, self.space.unknown_columns)
+
+    def _see_kinks(self) -> list[Flow]:
+        """Add a row for the time of each switch that shows. Return the flows that needed one in vain."""
+        unfounded = []
+        for block in self.plan.blocks:
+            for kink in block.kinks:
+                if is_visible(kink, self._start, self.context.chooser):
+                    self.space.insert(block, self.point.gradient(kink.time, self.space.unknown_columns))
+                elif kink.needs_time:
+                    unfounded += [kink.before, kink.after]
+        return unfounded
 
     def _settle(self, random: Random) -> None:
         def is_regular() -> bool:

@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Collection, Sequence
 from functools import cache
+from random import Random
 
-from sympy import Symbol
+from sympy import Expr, Symbol
 
-from ...models import Role, Variable, Verdict
+from ...models import Model, Role, Variable, Verdict
 from ...models.expressions import names_in
+from ..algebra.field import PRIMES
+from ..algebra.point import Point
+from ..algebra.relations import Relations
+from ..algebra.tape import Tape
 from ..experiments.influences import Influences, outputs_of
 from ..experiments.itinerary import Itinerary
-from ..experiments.planning import Question
-from ..experiments.unknowns import Unknown, experiments_of
+from ..experiments.planning import LocalQuestion, translator_at_start
+from ..experiments.unknowns import Unknown, degree_of, experiments_of
 from .evidence import Evidence
 
 
 class Reach:
-    def __init__(self, question: Question, influences: Influences, itineraries: Sequence[Itinerary]) -> None:
+    def __init__(self, question: LocalQuestion, influences: Influences, itineraries: Sequence[Itinerary]) -> None:
         self._question, self._influences, self._itineraries = question, influences, itineraries
         self._experiments = experiments_of(question.model, question.settings)
         self._unknowns = {unknown.name: unknown for unknown in question.unknowns}
@@ -49,7 +55,7 @@ class Reach:
         functions = [
             x.name
             for x in self._question.functions
-            if len(x.expression.args) == 0 and idle.intersection(names_in(x.expression))
+            if not x.switched and _depends(self._question.model, x.expression, idle)
         ]
         return Evidence(len(idle), self._variables(idle | moved), functions)
 
@@ -66,15 +72,40 @@ class Reach:
             for name, x in self._unknowns.items()
         }
 
+    def after_arbitrary_inputs(self) -> set[str]:
+        """Return the arbitrary unknown inputs that outlast a phase, and the trajectories that they drive."""
+        settings, unknowns = self._question.settings, self._unknowns.values()
+        inputs = {
+            x.name
+            for x in unknowns
+            if x.role is Role.UNKNOWN_INPUT
+            and x.experiment is not None
+            and not self._itineraries[x.experiment].is_one_phase
+            if degree_of(x.symbol, False, self._experiments[x.experiment], settings) == math.inf
+        }
+        driven = {name for name in self.started if not inputs.isdisjoint(self._sources(self._unknowns[name]))}
+        return {name for name in inputs | driven if not self._is_output(self._unknowns[name])}
+
+    def _is_output(self, unknown: Unknown) -> bool:
+        outputs = outputs_of(self._question.model, self._experiments[unknown.experiment or 0]).values()
+        return any(output.as_coeff_Mul()[1] == Symbol(unknown.symbol) for output in outputs)
+
     def is_certain(self, name: str, least: Evidence) -> bool:
         """Return whether a trajectory is observable because it is an output, or all that it depends on is."""
         state = self._unknowns[name]
         experiment, model = self._experiments[state.experiment or 0], self._question.model
-        outputs = outputs_of(model, experiment).values()
-        if least.deficiency == 0 or any(output.as_coeff_Mul()[1] == Symbol(state.symbol) for output in outputs):
+        if least.deficiency == 0 or self._is_output(state):
             return True
         if rest := experiment.steady_state:  # unknown initial conditions may live on in conserved totals
             unstarted = model.rates.keys() - model.starts.keys() - rest.starts.keys()
             if not unstarted.isdisjoint(self._behind(state.symbol)):
                 return False
         return all(map(least.shows, self._sources(state)))
+
+
+def _depends(model: Model, function: Expr, names: Collection[str]) -> bool:
+    tape = Tape()
+    nodes = {name: tape.variable(name) for name in names_in(function)}
+    node = translator_at_start(tape, model, nodes)(function)
+    (relations := Relations(tape)).include([node])
+    return bool(Point(relations, PRIMES[0], Random(0)).gradient(node, {nodes[x] for x in nodes if x in names}))

@@ -11,7 +11,7 @@ from sympy import Expr, Symbol
 
 from ...models import TIME, Event
 from ..experiments.conditions import Slot
-from .instant import Instant
+from .moment import Moment
 
 
 @dataclass
@@ -32,25 +32,25 @@ class Agenda:
     def is_waiting(self) -> bool:
         return bool(self._pending)
 
-    def next_jump(self, instant: Instant) -> tuple[Event | None, dict[Expr, Expr]] | None:
+    def next_jump(self, moment: Moment) -> tuple[Event | None, dict[Expr, Expr]] | None:
         """Return the next event to execute and its assignments, or, without an event, what must be kept for later."""
-        holding = [instant.holds(event.trigger) for event in self._events]
+        holding = [moment.holds(event.trigger) for event in self._events]
         fired = [n for n, (was, now) in enumerate(zip(self._held, holding, strict=True)) if now and not was]
         self._held = holding
         self._pending = [x for x in self._pending if self._events[x.index].persistent or holding[x.index]]
         alone = len(fired) == 1 and not self._pending
         if kept := {slot: value for index in fired for slot, value in self._fire(index, alone).items()}:
             return None, kept
-        due = [x for x in self._pending if x.due is None or instant.sign(TIME - x.due, x.due) >= 0]
+        due = [x for x in self._pending if x.due is None or moment.sign(TIME - x.due, x.due) >= 0]
         if not due:
             return None
-        first = max(due, key=lambda x: (self._priority(x, instant), -x.index))
+        first = max(due, key=lambda x: (self._priority(x, moment), -x.index))
         self._pending.remove(first)
         return self._events[first.index], first.assignments
 
-    def _priority(self, pending: _Pending, instant: Instant) -> float:
+    def _priority(self, pending: _Pending, moment: Moment) -> float:
         priority = self._events[pending.index].priority
-        return -math.inf if priority is None else instant.estimates[instant.node(priority)][0]
+        return -math.inf if priority is None else moment.estimates[moment.node(priority)][0]
 
     def _fire(self, index: int, alone: bool) -> dict[Expr, Expr]:
         event = self._events[index]

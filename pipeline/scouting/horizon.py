@@ -34,10 +34,11 @@ class Horizon:
         self._ranges: list[numpy.ndarray] = []  # by epoch: the states' least and greatest values
         self._range: numpy.ndarray | None = None
         self._crossed: set[Hashable] = set()  # in this epoch
+        self._crossed_before: set[Hashable] = set()
         self._news = False
 
     def has_seen_enough(self, run: Integration) -> bool:
-        y = run.y[: len(run.states)]
+        y = numpy.append(run.y[: len(run.states)], run.y[len(run.states) + 1 :].sum())  # with the heralds
         both = numpy.concatenate([-y, y])
         self._range = both if self._range is None else numpy.maximum(self._range, both)
         return self.passes(run.position.time + run.elapsed, run.guards, run.margins, run.cost)
@@ -47,7 +48,7 @@ class Horizon:
 
     def cross(self, guard: Guard) -> None:
         key = guard.switch, guard.side
-        self._news |= self.crossings[key] < 2
+        self._news |= not self.crossings[key]
         self.crossings[key] += 1
         self._crossed.add(key)
 
@@ -55,15 +56,19 @@ class Horizon:
         """Take note of the margins at this time, and return whether the simulation may end."""
         self._budget.check()
         self._work += work
-        if self._work > MOST_WORK * (1 if self._endless else 4):
-            raise NotFollowedError((Unfollowed.TOO_LONG if self._endless else Unfollowed.SOLVER)(time))
+        spent = self._work > MOST_WORK * (1 if self._endless else 4)
         gaps = self._gaps[-1]
         for guard, margin in zip(guards, margins, strict=True):
             gaps[guard.switch, guard.side] = min(gaps.get((guard.switch, guard.side), math.inf), abs(margin))
-        if time - self._start <= self._epoch_end:
+        if time - self._start <= self._epoch_end and not spent:
             return False
+        if spent and len(self._gaps) > 3:  # an epoch that is cut short is judged with the one before
+            self._gaps[-2:] = [{key: min(gap, gaps.get(key, gap)) for key, gap in self._gaps[-2].items()}]
+            self._crossed |= self._crossed_before
         self._epoch_end = 2 * (time - self._start)
         self.was_enough = self._end_epoch() and (self._endless or not self.repeating)
+        if spent and not self.was_enough:
+            raise NotFollowedError((Unfollowed.TOO_LONG if self._endless else Unfollowed.SOLVER)(time))
         return self.was_enough
 
     def _end_epoch(self) -> bool:
@@ -77,7 +82,7 @@ class Horizon:
         self._quiet = 0 if busy else self._quiet + 1
         self.repeating = bool(counts)
         self._gaps.append({})
-        self._range, self._crossed, self._news = None, set(), False
+        self._range, self._crossed_before, self._crossed, self._news = None, self._crossed, set(), False
         one_off = self.awaited is not None and self.crossings[self.awaited.switch, self.awaited.side] < 2
         return (
             self._quiet >= (1 if tired or counts else _QUIET_EPOCHS)

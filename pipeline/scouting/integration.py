@@ -10,17 +10,19 @@ from typing import Any, NamedTuple, Protocol
 import numpy
 
 from ...models.reasons import Unfollowed
-from ..algebra.tape import ZERO
+from ..algebra import functions
+from ..algebra.floats import Function, compiled
+from ..algebra.tape import EXP, ZERO
 from ..experiments.itinerary import Guard, Motion, NotFollowedError
 from ..experiments.system import SmoothSystem
-from .floats import Function, compiled
 from .position import ABSOLUTE, RELATIVE, Position
 
 _NEVER, _HUGE = 1e40, 1e60
+_LEAST_SCALE = 1e-40
 _PROBES = 8  # within a long step
 
 
-class Stop(NamedTuple):
+class PhaseEnd(NamedTuple):
     """Where a phase ends: at a guard, at its limit, or, with infinite `length`, where nothing more will happen."""
 
     length: float
@@ -45,14 +47,7 @@ class Integration:
         self.states = [state for state in system.rates if state in states]
         self._variables = [*self.states, time]
         self._estimates = position.estimates()
-        # Margins that vary with time are integrated too, so that the solver's steps resolve them.
-        forced = (guard.node for guard in guards if guard.motion is not Motion.CLOCK)
-        slopes = [
-            slope
-            for node in forced
-            if time in position.variables(slope := position.workspace.by_time(node).get(time, ZERO))
-        ]
-        self._rates = [*(system.rates[x] for x in self._variables), *([] if position.resting else slopes)]
+        self._rates = [*(system.rates[x] for x in self._variables), *([] if position.resting else self._heralds())]
         self._margins = self._compiled([guard.node for guard in guards])
         self.y = numpy.array(
             [position.values[x] for x in self._variables] + [0.0] * (len(self._rates) - len(self._variables))
@@ -61,6 +56,23 @@ class Integration:
         self.elapsed, self.diverged = 0.0, False
         self.cost = 40 + len(tape.cone(self._rates)) * 0.4 + len(self.states) ** 2 * 0.01  # of a step, in microseconds
         self._suspects: dict[int, tuple[float, Any]] = {}  # by guard: where its margin went wrong, within its error
+
+    def _heralds(self) -> list[int]:
+        """Return further rates, which keep the solver from stepping over what time alone brings on.
+
+        They are those of the margins, and of the arctangent of each exponent: that sees a pulse coming from afar.
+        """
+        position, tape, time = self.position, self.position.tape, self.position.workspace.time
+        forced = (guard.node for guard in self.guards if guard.motion is not Motion.CLOCK)
+        cone = tape.cone(self.system.rates[state] for state in self.states)
+        exponents = (
+            tape.operands[x][0] for x in cone if tape.kinds[x] == EXP and x not in tape.bases and tape.varies[x]
+        )
+        bent = (
+            functions.apply(tape, "atan", x) for x in exponents if position.motion(x) in (Motion.CLOCK, Motion.TIME)
+        )
+        slopes = (position.workspace.by_time(node).get(time, ZERO) for node in (*forced, *bent))
+        return [slope for slope in dict.fromkeys(slopes) if time in position.variables(slope)]
 
     def _compiled(self, roots: Sequence[int]) -> Function:
         return compiled(self.position.tape, roots, self._variables, self._estimates)
@@ -84,7 +96,7 @@ class Integration:
     def moved(self, y: Any) -> dict[int, float]:
         return dict(zip(self._variables, y.tolist(), strict=False))
 
-    def run(self, limit: float, watcher: Watcher) -> Stop:
+    def run(self, limit: float, watcher: Watcher) -> PhaseEnd:
         """Integrate for at most so long. The position moves only if the phase has an end."""
         with warnings.catch_warnings(action="ignore"):
             solver = self._solver(min(limit, _NEVER))
@@ -96,19 +108,21 @@ class Integration:
                 if stop := self._look(solver):
                     return stop
                 if watcher.has_seen_enough(self):
-                    return Stop(numpy.inf)
-        return self._arrive(Stop(limit), self.y) if limit < _NEVER else self._give_up(watcher)
+                    return PhaseEnd(numpy.inf)
+        return self._arrive(PhaseEnd(limit), self.y) if limit < _NEVER else self._give_up(watcher)
 
     def _solver(self, limit: float) -> Any:
         from scipy.integrate import LSODA
 
         sizes = [abs(self.position.values[x]) for x in self.states]
-        usual = min([1.0, *filter(None, sizes)])
+        rates = self._compiled(self._rates)
+        first = (abs(rate) for size, rate in zip(sizes, rates(self.y.tolist()), strict=False) if not size)
+        usual = max(min([1.0, *filter(None, (*sizes, *first))]), _LEAST_SCALE)
         for state, size in zip(self.states, sizes, strict=True):
-            self.position.scales.setdefault(state, size or max(usual, 1e-12))
+            self.position.scales.setdefault(state, size or usual)
+        self._resolve_thresholds()
         tolerances = [ABSOLUTE * self.position.scales[x] for x in self.states]
         tolerances += [1e-7] * (len(self.y) - len(self.states))
-        rates = self._compiled(self._rates)
         return LSODA(
             lambda _, y: rates(y.tolist()),
             0.0,
@@ -119,15 +133,24 @@ class Integration:
             jac=lambda _, y: self.jacobian(y),
         )
 
-    def _give_up(self, watcher: Watcher) -> Stop:
+    def _resolve_thresholds(self) -> None:
+        """A threshold far below its state's scale must not drown in the tolerance."""
+        position, gradient = self.position, self.position.workspace.gradient
+        for guard in (guard for guard in self.guards if guard.motion is Motion.STATES):
+            for state in gradient(guard.node).keys() & position.scales.keys():
+                without = position.estimates({state: 0.0})
+                if (slope := without[gradient(guard.node)[state]][0]) and (gap := without[guard.node][0]):
+                    position.scales[state] = min(position.scales[state], max(1e6 * abs(gap / slope), _LEAST_SCALE))
+
+    def _give_up(self, watcher: Watcher) -> PhaseEnd:
         start = numpy.array([self.position.scales[x] for x in self.states])
         self.diverged |= bool(numpy.any(numpy.abs(self.y[: len(start)]) > 1e9 * numpy.maximum(start, 1)))
         if watcher.excuses_failure(self):
-            return Stop(numpy.inf)
+            return PhaseEnd(numpy.inf)
         cause = Unfollowed.BLOW_UP if self.diverged else Unfollowed.SOLVER
         raise NotFollowedError(cause(self.position.time + self.elapsed))
 
-    def _look(self, solver: Any) -> Stop | None:
+    def _look(self, solver: Any) -> PhaseEnd | None:
         """Move on to the end of the solver's step, unless a margin changes sign within it."""
         begin, long = self.elapsed, bool(self.guards) and solver.t > 1.2 * self.elapsed
         times = numpy.linspace(begin, solver.t, _PROBES + 1)[1:-1].tolist() if long else []
@@ -143,9 +166,9 @@ class Integration:
                     first = min(sure, key=lambda n: self._suspects[n][0])
                     guard, (length, y) = self.guards[first], self._suspects[first]
                     return (
-                        self._arrive(Stop(length, guard), y)
+                        self._arrive(PhaseEnd(length, guard), y)
                         if guard.sign
-                        else Stop(0.0, guard, 1 if margins[first] > 0 else -1)
+                        else PhaseEnd(0.0, guard, 1 if margins[first] > 0 else -1)
                     )
             self.elapsed, self.y, self.margins = time, y, margins
         return None
@@ -161,7 +184,7 @@ class Integration:
         time = brentq(margin, self.elapsed, end, xtol=1e-300, rtol=1e-15, disp=False) if margin(end) < 0 else end
         return time, between(time)
 
-    def _arrive(self, stop: Stop, y: Any) -> Stop:
+    def _arrive(self, stop: PhaseEnd, y: Any) -> PhaseEnd:
         position = self.position
         time = position.time + (0 if position.resting else stop.length)
         position.values = position.values | self.moved(y) | {position.workspace.time: time}

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from functools import cache
 
+from sympy import Expr
+
+from ..algebra.floats import Estimates, to_float
 from ..experiments.itinerary import Guard, Motion
-from .floats import Estimates, to_float
 from .scenario import Scenario
 
-RELATIVE, ABSOLUTE = 1e-9, 1e-15  # the solver's tolerances; the second is a share of a state's scale
-_SAFETY = 1000  # errors may be this much larger
+RELATIVE, ABSOLUTE = 1e-8, 1e-15  # the solver's tolerances; the second is a share of a state's scale
+_SAFETY = 200  # errors may be this much larger
 
 
 class Position:
@@ -24,6 +26,9 @@ class Position:
         self.nominal = self.values | {node: scenario.draw.nominal(name) for name, node in workspace.nodes.items()}
         self.scales: dict[int, float] = {}  # of the states that the solver has moved
         self.signs: dict[int, int] = {}
+        self.ties: dict[Expr, None] = {}  # switches that values near the nominal ones put on either side
+        self.lapsed: set[Expr] = set()  # conditions that the clock has made false for good
+        self.is_at_outset = True  # no state has moved yet
         self._from_states: set[int] = set()  # held variables whose values came from a state
         self.variables = cache(lambda node: frozenset(self.tape.variables([node])))
 

@@ -21,7 +21,7 @@ from ..experiments.unknowns import Unknown, degree_of
 
 _SPREAD, _SPREAD_OF_TIMES = 0.01, 1e-4  # around a nominal value; times keep their order
 _WIGGLE = 0.05  # of an input around its nominal value
-_WAVES = 3
+_WAVES, _WILD = 3, 30
 _NEAR_VARIANTS = 6
 
 
@@ -33,6 +33,8 @@ class Draw:
     seed: int
     variant: int = 0
     bits: int = 50  # of a value
+    mirrored: bool = False  # every value is on the other side of its nominal one
+    wild: bool = False  # arbitrary known inputs swing far, and through zero
 
     @property
     def is_far(self) -> bool:
@@ -56,7 +58,9 @@ class Draw:
         return self.near(self.nominal(name) or self._small, key, _SPREAD_OF_TIMES if schedules else _SPREAD)
 
     def near(self, value: float, key: Hashable, spread: float) -> Fraction:
-        mantissa, exponent = math.frexp(value * (1 + spread * Random(f"{self.seed}/{key}").uniform(-1, 1)))
+        mantissa, exponent = math.frexp(
+            value * (1 + (-spread if self.mirrored else spread) * Random(f"{self.seed}/{key}").uniform(-1, 1))
+        )
         return round(mantissa * 2**self.bits) * Fraction(2) ** (exponent - self.bits)
 
     @cached_property
@@ -123,7 +127,10 @@ class Scenario:
             waves = (
                 tape.times(coefficient(n, _WIGGLE), functions.apply(tape, "sin", x)) for n, x in enumerate(turns, 1)
             )
-            return tape.times(first, tape.exp(tape.add(*waves)))
+            swing = tape.add(*waves)
+            if self.draw.wild:
+                return tape.times(first, tape.sum([(tape.exp(tape.scaled(swing, _WILD)), 2), (ONE, -1)]))
+            return tape.times(first, tape.exp(swing))
         size = self.draw.nominal(name) or 1.0
         higher = [coefficient(n, size * _WIGGLE / n**2) for n in range(1, int(degree) + 1)]
         return tape.add(first, *(tape.times(c, tape.power(elapsed, tape.constant(n))) for n, c in enumerate(higher, 1)))

@@ -19,17 +19,17 @@ from ..experiments.starts import in_order
 from .agenda import Agenda
 from .diary import Diary
 from .horizon import Horizon
-from .period import Period, StatesNeededError
+from .period import SimulatedPeriod, StatesNeededError
 from .position import Position
 from .scenario import Scenario
-from .settling import Settling
+from .settling import Settled, Settling
 
 
 class Scout:
     """Simulates one experiment. `repeats` is how often something periodic must come round before it may stop."""
 
-    def __init__(self, scenario: Scenario, cache: dict[tuple, Conditions], budget: Budget) -> None:
-        self._scenario, self._cache, self._budget = scenario, cache, budget
+    def __init__(self, scenario: Scenario, cache: dict[tuple, Conditions], settled: Settled, budget: Budget) -> None:
+        self._scenario, self._cache, self._settled, self._budget = scenario, cache, settled, budget
         self._experiment = experiment = scenario.experiment
         self._influences: Influences = scenario.draw.influences
         self._model = model = self._influences.model
@@ -62,7 +62,7 @@ class Scout:
             self._conditions(experiment.values, self._watched()),
             [Agenda(x, f"event {n}") for n, x in enumerate(self._events)],
         )
-        period = Period(self._scenario, Position(self._scenario), conditions, agendas, self._followed, Diary())
+        period = SimulatedPeriod(self._scenario, Position(self._scenario), conditions, agendas, self._followed, Diary())
         if with_states:
             deciding = self._influences.deciding
             period.integrated = {nodes[x] for x in self._followed if experiment.final_outputs or Symbol(x) in deciding}
@@ -71,6 +71,7 @@ class Scout:
             self._watch(itinerary, replace(period, legs=itinerary.legs), repeats)
         except NotFollowedError as error:
             itinerary.unfinished = error.why
+        itinerary.ties = list(period.position.ties)
         itinerary.happenings = period.diary.happenings
         itinerary.unused = {x: (period.diary.standing(x), moves) for x, moves in period.diary.unused.items()}
         return itinerary
@@ -83,7 +84,7 @@ class Scout:
             return outputs
         return [Cases(output, LessEqual(TIME, Rational(repr(float(experiment.duration)))), 0) for output in outputs]
 
-    def _prepare(self, itinerary: Itinerary, period: Period) -> None:
+    def _prepare(self, itinerary: Itinerary, period: SimulatedPeriod) -> None:
         experiment, model, rest = self._experiment, self._model, self._experiment.steady_state
         if rest is None:
             return self._begin(period, {**model.starts, **experiment.starts})
@@ -99,18 +100,18 @@ class Scout:
             period.assign({Symbol(state): value for state, value in experiment.starts.items()})
         return None
 
-    def _begin(self, period: Period, starts: Mapping[str, Expr]) -> None:
+    def _begin(self, period: SimulatedPeriod, starts: Mapping[str, Expr]) -> None:
         if self._jumping:
             period.assign({Symbol(x): period.conditions.first_value(Symbol(x)) for x in sorted(self._jumping)})
         for group in in_order(self._model, starts):
             period.assign(group)
 
-    def _rest(self, period: Period) -> Rest:
+    def _rest(self, period: SimulatedPeriod) -> Rest:
         workspace, position = self._scenario.workspace, period.position
         legs: list[Leg] = []
         states = {workspace.nodes[state] for state in period.followed}
         needed = {x for x in states if workspace.symbols[x] in self._reaching}
-        settling, position.resting = Settling(needed, self._budget), True
+        settling, position.resting = Settling(needed, self._settled, self._budget), True
         replace(period, legs=legs, integrated=states, diary=Diary()).run(math.inf, settling)
         if any(agenda.is_waiting for agenda in period.agendas):
             raise NotFollowedError(Unfollowed.DELAY_AT_REST())
@@ -118,9 +119,12 @@ class Scout:
         *steps, last = (leg for leg in legs if isinstance(leg, Jump | Phase))
         names = {state: workspace.symbols[state].name for state in settling.values}
         values = {names[state]: value for state, value in settling.values.items()}
-        return Rest(tuple(steps), last.mode, values, frozenset(names[state] for state in settling.zeros))
+        constants = {
+            name: position.values[node] for name, node in workspace.nodes.items() if node not in position.states
+        }
+        return Rest(tuple(steps), last.mode, values, frozenset(names[state] for state in settling.zeros), constants)
 
-    def _watch(self, itinerary: Itinerary, period: Period, repeats: int | None) -> None:
+    def _watch(self, itinerary: Itinerary, period: SimulatedPeriod, repeats: int | None) -> None:
         experiment, period.followed = self._experiment, itinerary.followed
         end = math.inf if experiment.duration is None or experiment.final_outputs else experiment.duration
         horizon = Horizon(period.position.time, repeats or 0, self._budget, endless=end == math.inf)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection
 
 import numpy
@@ -9,14 +10,17 @@ import numpy
 from ...models.budget import Budget
 from ...models.dependencies import dependents
 from ...models.reasons import Unfollowed, listed
-from ..experiments.itinerary import Guard, NotFollowedError
+from ..algebra.floats import Estimates
+from ..experiments.itinerary import Guard, Motion, NotFollowedError
 from ..experiments.starts import staying_zero
-from .floats import Estimates
 from .horizon import MOST_WORK
-from .integration import Integration
+from .integration import Integration, PhaseEnd
 from .position import ABSOLUTE
 
+Settled = dict[tuple, tuple[dict[int, float], set[int]]]  # resting values and zeros, by what led to them
+
 _STILL, _VANISHED = 1e-7, 1e-10  # a change over an epoch, and a share of a state's peak
+_SWING = 1e-4  # of its peak, for a state to count as oscillating
 _MOST_EPOCHS = 130
 _GRACE = 12  # epochs that states which reach no output are waited for
 
@@ -26,8 +30,8 @@ class Settling:
 
     awaited: Guard | None = None
 
-    def __init__(self, needed: Collection[int], budget: Budget) -> None:
-        self._needed, self._budget = needed, budget
+    def __init__(self, needed: Collection[int], settled: Settled, budget: Budget) -> None:
+        self._needed, self._settled, self._budget = needed, settled, budget
         self._work, self._epochs, self._waited, self._epoch_end = 0.0, 0, 0, 0.0
         self._run: Integration | None = None
         self.values: dict[int, float] = {}
@@ -36,12 +40,22 @@ class Settling:
     def cross(self, guard: Guard) -> None:
         self._work += 2000
 
-    def is_at_rest_already(self, run: Integration) -> bool:
-        exact = Estimates(run.position.tape, run.position.values, {})
-        if not all(exact.is_zero(run.system.rates[state]) for state in run.states):
-            return False
-        self._conclude(run, {state for state in run.states if not run.position.values[state]}, set())
-        return True
+    def settle(self, run: Integration) -> PhaseEnd:
+        """Run a phase of the rest, unless it is at rest already, or another experiment has run the same."""
+        position, rates = run.position, [run.system.rates[state] for state in run.states]
+        used = position.tape.variables(
+            [*rates, *run.states, *(x.node for x in run.guards if x.motion is not Motion.NONE)]
+        )
+        key = tuple(rates), tuple((x, position.values[x]) for x in used), frozenset(self._needed)
+        exact = Estimates(position.tape, position.values, {})
+        if key in self._settled:
+            self.values, self.zeros = self._settled[key]
+        elif all(map(exact.is_zero, rates)):
+            self._conclude(run, {state for state in run.states if not position.values[state]}, set())
+        elif (end := run.run(math.inf, self)).guard:
+            return end
+        self._settled[key] = self.values, self.zeros
+        return PhaseEnd(math.inf)
 
     def has_seen_enough(self, run: Integration) -> bool:
         self._budget.check()
@@ -50,12 +64,12 @@ class Settling:
             self._run, self._epoch_end, self._waited = run, 0.0, 0
             self._peaks = self._last = numpy.array([run.position.values[state] for state in run.states])
             self._low = self._high = self._last
-            self._moving = set(run.states)
+            self._moving, self._swings = set(run.states), numpy.zeros(len(y), dtype=bool)
         self._peaks = numpy.maximum(abs(self._peaks), abs(y))
         self._low, self._high = numpy.minimum(self._low, y), numpy.maximum(self._high, y)
         self._work += run.cost
         if self._work > MOST_WORK / 2 or self._epochs > _MOST_EPOCHS:
-            return self.excuses_failure(run)
+            return self._give_up(self._symptom(run))
         if run.elapsed <= self._epoch_end:
             return False
         self._epoch_end, self._epochs = 2 * run.elapsed, self._epochs + 1
@@ -66,16 +80,18 @@ class Settling:
         return self._waited > (_GRACE if self._moving else 0)
 
     def excuses_failure(self, run: Integration) -> bool:
-        if run is self._run and self._waited:
+        return self._give_up(self._symptom(run) if run is self._run and run.diverged else None)
+
+    def _give_up(self, symptom: str | None) -> bool:
+        """The states that reach no output need not be waited for any longer."""
+        if self._waited:
             return True
-        raise NotFollowedError(
-            Unfollowed.NO_REST(self._symptom(run) if run is self._run else "it cannot be integrated")
-        )
+        raise NotFollowedError(Unfollowed.NO_REST(symptom) if symptom else Unfollowed.REST_NOT_REACHED())
 
     def _end_epoch(self, run: Integration, y: numpy.ndarray) -> None:
         floor = 100 * ABSOLUTE * numpy.array([run.position.scales[state] for state in run.states])
         extent = numpy.maximum(abs(self._low), abs(self._high))
-        self._swings = self._high - self._low > 2 * abs(y - self._last) + floor
+        self._swings = self._high - self._low > 1.5 * abs(y - self._last) + _SWING * self._peaks + floor
         vanished = (extent <= floor) | ((extent <= _VANISHED * self._peaks) & (abs(y) <= abs(self._last)))
         steady = vanished | (self._high - self._low <= _STILL * abs(y))
         errors = numpy.where(vanished, 2 * abs(y) + floor, _STILL * abs(y))
@@ -102,7 +118,7 @@ class Settling:
         self.zeros = staying_zero(system, (vanished - restless) | held) - held
         self.values = {x: 0.0 if x in self.zeros else values[x] for x in run.states if x not in restless}
 
-    def _symptom(self, run: Integration) -> str:
+    def _symptom(self, run: Integration) -> str | None:
         moving = [(n, state) for n, state in enumerate(run.states) if state in self._moving and state in self._needed]
         symbols = run.system.workspace.symbols
         if not moving:
@@ -110,5 +126,4 @@ class Settling:
         if swinging := [symbols[state].name for n, state in moving if self._swings[n] and not run.diverged]:
             return f"{listed(swinging, 4)} {'keep' if swinging[1:] else 'keeps'} oscillating"
         growing = [symbols[state].name for n, state in moving if abs(run.y[n]) >= 0.99 * self._peaks[n]]
-        names = growing or [symbols[state].name for _, state in moving]
-        return f"{listed(names, 4)} {'keep' if names[1:] else 'keeps'} {'growing' if growing else 'changing'}"
+        return f"{listed(growing, 4)} {'keep' if growing[1:] else 'keeps'} growing" if growing else None

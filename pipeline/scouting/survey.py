@@ -11,14 +11,16 @@ from sympy import Symbol
 
 from ...models import Experiment, Model, Settings
 from ...models.budget import Budget
-from ...models.reasons import Unfollowed
+from ...models.dependencies import names_behind
+from ...models.notation import brief
+from ...models.reasons import Clause, Reason, Unfollowed, listed
 from ..algebra.real_tape import RealTape
 from ..experiments.conditions import Conditions
 from ..experiments.influences import Influences, outputs_of
 from ..experiments.itinerary import Itinerary, Jump, Phase
 from ..experiments.starts import in_order
 from ..experiments.system import CompiledModel
-from ..experiments.unknowns import Unknown, experiments_of
+from ..experiments.unknowns import Unknown, degree_of, experiments_of
 from .scenario import Draw, Scenario
 
 _MOST_VARIANTS, _FEWEST_VARIANTS = 16, 3
@@ -30,7 +32,7 @@ class Survey:
     draw: Draw
     repeats: int | None
     itineraries: Sequence[Itinerary]
-    rival: Draw | None = None  # values further from 1, with which more of the model comes into play
+    rival: tuple[Draw, Clause] | None = None  # other values that the model allows, and why they may matter
 
     @cached_property
     def scenarios(self) -> list[Scenario]:
@@ -52,6 +54,7 @@ class Surveyor:
         for unknown in unknowns:
             self._unknowns.setdefault(unknown.experiment, []).append(unknown)
         self._conditions: dict[tuple, Conditions] = {}
+        self._settled: dict = {}
         self.is_smooth = not (
             self.influences.switches or model.events or any(map(_has_more_than_a_phase, self.experiments))
         )
@@ -84,9 +87,24 @@ class Surveyor:
                 break
             if (other := self.at(replace(draw, variant=variant), repeats)).poverty < best.poverty:
                 if other.draw.is_far:
-                    return replace(best, rival=other.draw)
+                    return replace(best, rival=(other.draw, Reason.NO_NOMINAL_VALUES(listed(self.guessed, 6))))
                 best = other
-        return best
+        return replace(best, rival=self._rival(best))
+
+    def _rival(self, survey: Survey) -> tuple[Draw, Clause] | None:
+        model, inputs = self._model, set(self._model.inputs)
+        for experiment, itinerary in zip(self.experiments, survey.itineraries, strict=True):
+            if itinerary.ties:
+                return replace(survey.draw, mirrored=True), Reason.TIE(brief(itinerary.ties[0]))
+            free = {
+                x
+                for x in inputs - experiment.values.keys()
+                if degree_of(x, True, experiment, self._settings) == math.inf
+            }
+            for switch in itinerary.unused if free and survey.repeats else ():
+                if not free.isdisjoint(names_behind([switch], model.definitions)):
+                    return replace(survey.draw, wild=True), Reason.INPUT_RANGE(brief(switch))
+        return None
 
     @cached_property
     def guessed(self) -> list[str]:
@@ -104,7 +122,7 @@ class Surveyor:
             return Survey(self, draw, repeats, list(map(self._smooth, self.experiments)))
         from .scout import Scout  # with NumPy
 
-        scouts = (Scout(scenario, self._conditions, self._budget) for scenario in self.scenarios(draw))
+        scouts = (Scout(scenario, self._conditions, self._settled, self._budget) for scenario in self.scenarios(draw))
         return Survey(self, draw, repeats, [scout.itinerary(repeats) for scout in scouts])
 
     def _smooth(self, experiment: Experiment) -> Itinerary:

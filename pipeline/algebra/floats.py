@@ -7,8 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
-from ..algebra.real_tape import ATAN, COS, SIN
-from ..algebra.tape import EXP, INVERSE, LOG, ONE, PI, PRODUCT, SUM, VARIABLE, Tape
+from .real_tape import ATAN, COS, SIN
+from .tape import EXP, INVERSE, LOG, ONE, PI, PRODUCT, SUM, VARIABLE, Tape
 
 Function = Callable[[Sequence[float]], list[float]]
 
@@ -17,7 +17,7 @@ _LONGEST_SUM = 40  # that is written with plus signs, which Python compiles by r
 _FUNCTIONS: dict[int, Callable[[float], float]] = {
     INVERSE: lambda x: 1 / (x or _TINY),
     EXP: lambda x: math.exp(x if x < 300 else 300),
-    LOG: lambda x: math.log(abs(x) or _TINY),
+    LOG: lambda x: math.log(x if x > _TINY else _TINY),
     SIN: lambda x: math.sin(x) if math.isfinite(x) else math.nan,
     COS: lambda x: math.cos(x) if math.isfinite(x) else math.nan,
     ATAN: math.atan,

@@ -13,7 +13,7 @@ from ...models.notation import brief
 from ...models.reasons import Unfollowed
 from ..experiments.conditions import Conditions, Mode
 from ..experiments.itinerary import Guard, Motion, NotFollowedError
-from ..experiments.system import Equations
+from ..experiments.system import ModeCompiler
 from .position import Position
 
 _HOLDS_FOR = {  # the signs of left minus right
@@ -27,10 +27,10 @@ _HOLDS_FOR = {  # the signs of left minus right
 _LARGEST_FACTORIAL = 170
 
 
-class Instant:
+class Moment:
     """Decides switches as they are asked for, so that a branch which is not taken is never looked into."""
 
-    def __init__(self, equations: Equations, conditions: Conditions, position: Position) -> None:
+    def __init__(self, equations: ModeCompiler, conditions: Conditions, position: Position) -> None:
         self._conditions, self._position = conditions, position
         self._branches: dict[Expr, Expr] = {}
         self._translate = equations.branching(conditions, self._branches)
@@ -69,12 +69,28 @@ class Instant:
         value, error = self._estimate(node)
         if math.isnan(value):
             raise NotFollowedError(Unfollowed.UNDEFINED(brief(switch)))
+        if motion is not Motion.CLOCK and self._is_borderline(node, switch):
+            position.ties[switch] = None
+            value, error = self.estimates[node]
         tied = 0 if position.is_fixed(node) else position.signs.get(node, 0)
         sign = position.signs[node] = tied if abs(value) <= error else 1 if value > 0 else -1
         if motion is not Motion.NONE and position.depends_on_states(node):
             motion = Motion.STATES
         self.guards.append(Guard(switch, side, margin, node, sign, motion))
         return sign
+
+    def _is_borderline(self, node: int, switch: Expr) -> bool:
+        """Return whether two quantities are equal at the nominal values only. A flag is compared with a number."""
+        position = self._position
+        if type(switch) in (kinds.Equal, kinds.NotEqual) or not (position.is_fixed(node) or position.is_at_outset):
+            return False
+        value, error = position.at_nominal(node)
+        variables = position.variables(node)
+        return (
+            abs(value) <= error
+            and len(variables & position.workspace.unknowns) > 1
+            and not self.estimates.is_zero(node)
+        )
 
     def _estimate(self, node: int) -> tuple[float, float]:
         return self._position.at_nominal(node) if self._position.is_fixed(node) else self.estimates[node]
@@ -86,6 +102,8 @@ class Instant:
         if kind is kinds.Cases:
             branch = arguments[-1]
             for side, (value, condition) in enumerate(zip(arguments[:-1:2], arguments[1::2], strict=True)):
+                if condition in self._position.lapsed:
+                    continue
                 yield condition
                 if self._is_true(condition, switch, side):
                     branch = value
