@@ -140,6 +140,8 @@ def _functions(
 
 def _assumptions(question: LocalQuestion, inquiry: LocalInquiry) -> Iterator[str]:
     yield from assumptions.of_model(question.model, question.settings)
+    if inquiry.has_generic_timing:
+        yield assumptions.GENERIC_TIMING
     yield from question.model.notes
     if inquiry.enclosure:
         least = inquiry.enclosure.least

@@ -40,6 +40,7 @@ class LocalInquiry:
         self.enclosure: Enclosure | None = None
         self.orders: dict[str, int | None] = {}  # of what the first phase shows
         self.why_open: Clause | None = None
+        self.has_generic_timing = False
 
     def run(self) -> None:
         self._close_in()
@@ -161,16 +162,26 @@ class LocalInquiry:
         timed = any(isinstance(x, Phase) and x.guard for itinerary in itineraries for x in itinerary.legs)
         timed = timed and all(itinerary.is_timed for itinerary in itineraries)
         may_slow = timed and can_be_slowed(self._question.model, itineraries)
-        if may_slow and self.first:
+        if may_slow:
             self._hurry(enclosure)
+        slowed = not self._question.functions  # a scaling of the parameters would change those
         if not enclosure.is_decided:
-            self._follow(enclosure, may_slow and not self._question.functions)  # a scaling changes functions
+            self._follow(enclosure, may_slow and slowed)
+        if timed and not may_slow and Unfollowed.TOO_COSTLY.is_in(self.why_open):
+            before = enclosure.least
+            self._hurry(enclosure)
+            if not enclosure.is_decided and slowed:
+                self._follow(enclosure, slowed)
+            self.has_generic_timing = enclosure.least is not before
 
     def _hurry(self, enclosure: Enclosure) -> None:
         """A limit may seem to show what the experiment hides, so it counts only if it meets the other side."""
         from .experiments.hurrying import hurried
 
-        run = self._exact(hurried, lambda plan: len(plan.flows) > len(plan.blocks) or any(x.kinks for x in plan.blocks))
+        def is_new(plan: Plan) -> bool:
+            return len(plan.flows) > len(plan.blocks) or any(block.kinks for block in plan.blocks)
+
+        run = self.first and self._exact(hurried, is_new)
         if run and run.matrix.space.deficiency == enclosure.most.deficiency:
             enclosure.least = run.evidence()
 

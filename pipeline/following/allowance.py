@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...models.budget import Budget
 
-_SECONDS = 15.0  # roughly, where no time limit allows more
+_SECONDS = 12.0  # roughly, where no time limit allows more
 
 
 class TooCostlyError(Exception):
@@ -19,6 +19,6 @@ class Allowance:
     def __call__(self, cost: float, foreseen: float = 0.0) -> None:
         """Spend so many estimated microseconds, unless they and those `foreseen` are too many."""
         self._budget.check()
-        self._left -= cost
-        if foreseen > self._left:
+        if cost + foreseen > self._left:
             raise TooCostlyError
+        self._left -= cost

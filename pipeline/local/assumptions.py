@@ -123,3 +123,9 @@ def of_following(accuracy: int, seed: int) -> str:
         f"at a random point near the nominal values (seed {seed}). Ranks there are numerical, with error estimates; no "
         "bound on the chance of error is proven."
     )
+
+
+GENERIC_TIMING = (
+    "The lengths of the phases keep their proportions, but are otherwise generic, like known constants: the model is "
+    "too large or too stiff to be followed for their true lengths."
+)

@@ -143,8 +143,13 @@ class Integration:
                     position.scales[state] = min(position.scales[state], max(1e6 * abs(gap / slope), _LEAST_SCALE))
 
     def _give_up(self, watcher: Watcher) -> PhaseEnd:
-        start = numpy.array([self.position.scales[x] for x in self.states])
-        self.diverged |= bool(numpy.any(numpy.abs(self.y[: len(start)]) > 1e9 * numpy.maximum(start, 1)))
+        """A solution diverges if it has become huge, or grows far faster than time passes."""
+        sizes = self.y[: len(self.states)]
+        rates = numpy.array(self._compiled(self._rates[: len(sizes)])(self.y.tolist()))
+        large = abs(sizes) / numpy.maximum([abs(self.position.values[x]) for x in self.states], 1)
+        self.diverged |= bool(
+            numpy.any((large > 1e9) | ((large > 10) & (rates * sizes * self.elapsed > 1e9 * sizes**2)))
+        )
         if watcher.excuses_failure(self):
             return PhaseEnd(numpy.inf)
         cause = Unfollowed.BLOW_UP if self.diverged else Unfollowed.SOLVER
