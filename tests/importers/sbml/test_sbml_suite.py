@@ -19,6 +19,7 @@ from odescope.models.numeric import Evaluator
 
 SHARDS = 4
 STRIDE = 1 if os.environ.get("ODESCOPE_FULL") else 9
+SLOW = {"00953", "00963", "00965", "00967", "01531", "01591", "01599", "01605", "01627"}  # events by the thousand
 
 
 def read_case(folder):
@@ -99,7 +100,8 @@ def cases(corpus):
     """The cases' folders, without and with events."""
     folders = sorted(folder for folder in corpus("sbml-test-suite").iterdir() if folder.is_dir())
     eventful = [folder for folder in folders if b"<event" in max(folder.glob("*-sbml-l*.xml")).read_bytes()]
-    return [folder for folder in folders if folder not in eventful][::STRIDE], eventful[::STRIDE]
+    plain = [folder for folder in folders if folder not in eventful]
+    return plain[::STRIDE], [folder for folder in eventful if STRIDE == 1 or folder.name not in SLOW][::STRIDE]
 
 
 @pytest.mark.parametrize("shard", range(SHARDS))
