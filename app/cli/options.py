@@ -35,7 +35,7 @@ def command(*parameters: click.Parameter) -> Callable[[Callable[..., Any]], clic
 MODEL = (
     click.Argument(["model"], required=False),
     one("--select", "NAME", "Which model, in a file that holds several."),
-    one("--options", "FILE", "A STRIKE-GOLDD options.m. Other options go over it.", type=FILE),
+    one("--options", "FILE", "A STRIKE-GOLDD options.m. Other options override it.", type=FILE),
 )
 CHANGES = (
     repeatable("--measure", "[NAME=]EXPR", "An output, in place of the model's."),

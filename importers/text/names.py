@@ -50,7 +50,7 @@ class NameTable:
             if kind is NameKind.DEFINITION and first in CONSTANT_KINDS:
                 remedy = f"Keep one of them; a nominal value is written as values: {name} = ..."
             elif {kind, first} == {NameKind.DEFINITION, NameKind.STATE}:
-                remedy = f"Keep one of them; a known start is written as {name}(0) = ..."
+                remedy = f"Keep one of them; an initial condition is written as {name}(0) = ..."
             where = f" in line {self.lines[name]}" if self.lines.get(name) else ""
             raise ModelError(f"{shown(name)} is {kind.value} here, and already {first.value}{where}", remedy, line=line)
         self.kinds[name], self.lines[name] = kind, line
