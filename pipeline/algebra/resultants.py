@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from itertools import combinations
 
@@ -9,7 +10,9 @@ from flint import nmod_mpoly, nmod_mpoly_ctx
 
 from .work import Work
 
-_SECONDS_PER_PRODUCT = 1e-8  # of two terms
+_SECONDS_PER_PRODUCT = 2e-8  # of two terms
+_PIECE, _LONGEST_FACTORING = 0.1, 1.5  # seconds
+_MANY_TERMS, _MOST_TERMS = 10_000, 2_000_000
 _LINEAR_TRIED = 4
 _MOST_MINORS = 7  # rows up to which a determinant is expanded by minors
 
@@ -19,14 +22,29 @@ def ring_of(count: int, prime: int) -> nmod_mpoly_ctx:
 
 
 def product(first: nmod_mpoly, second: nmod_mpoly) -> Work[nmod_mpoly]:
-    if (seconds := _SECONDS_PER_PRODUCT * len(first) * len(second)) > 1e-5:
-        yield seconds
-    return first * second
+    """Multiply in pieces that are soon done. A product that outgrows the memory allowed announces an endless step."""
+    if (seconds := _SECONDS_PER_PRODUCT * len(first) * len(second)) < _PIECE:
+        if seconds > 1e-5:
+            yield seconds
+        return first * second
+    short, long = sorted((first, second), key=len)
+    ring, count = short.context(), max(1, int(len(short) * _PIECE / seconds))
+    total = ring.constant(0)
+    for begin in range(0, len(short), count):
+        yield _PIECE if max(len(total), len(long)) < _MOST_TERMS else math.inf
+        places = range(begin, min(begin + count, len(short)))
+        total += long * ring.from_dict({short.monomial(n): short.coefficient(n) for n in places})
+    return total
 
 
 def algebra_seconds(*polynomials: nmod_mpoly) -> float:
-    """Estimate the time for a greatest common divisor or a factorisation, which is dense in any two variables."""
-    return sum(1e-5 * len(x) + 1e-7 * max(map(int, x.degrees())) ** 3 for x in polynomials)
+    """Estimate the time for a factorisation. A greatest common divisor takes about a tenth of it."""
+    total = 0.0
+    for polynomial in polynomials:
+        degrees = [int(degree) for degree in polynomial.degrees() if degree > 0]
+        per_term = 3e-7 * max(len(degrees) ** 2, 8 * sum(degrees) if len(polynomial) > _MANY_TERMS else 30)
+        total += per_term * len(polynomial) + 1e-7 * max(degrees, default=0) ** 3
+    return total
 
 
 def factors(polynomial: nmod_mpoly) -> list[nmod_mpoly]:
@@ -43,7 +61,7 @@ def factors(polynomial: nmod_mpoly) -> list[nmod_mpoly]:
 
 
 def factor_that(holds: Callable[[nmod_mpoly], Work[bool]], polynomial: nmod_mpoly) -> Work[nmod_mpoly | None]:
-    """Return a short irreducible factor that holds. Where a variable is linear, one gcd does instead of factoring."""
+    """Return a factor that holds, irreducible unless that takes too long. A linear variable spares the factoring."""
     if not (yield from holds(polynomial)):
         return None
     while linear := [place for place, degree in enumerate(polynomial.degrees()) if degree == 1]:
@@ -52,7 +70,9 @@ def factor_that(holds: Callable[[nmod_mpoly], Work[bool]], polynomial: nmod_mpol
         if common.is_constant() or not (yield from holds(common)):
             return polynomial / common
         polynomial = common
-    yield algebra_seconds(polynomial)
+    if (seconds := algebra_seconds(polynomial)) > _LONGEST_FACTORING:
+        return polynomial
+    yield seconds
     *others, longest = factors(polynomial)
     for factor in others:
         if (yield from holds(factor)):
@@ -91,7 +111,7 @@ def resultant(
         common = row[0] * 0
         for entry in sorted(row, key=len):
             if not common.is_one():
-                yield algebra_seconds(entry) / 4
+                yield algebra_seconds(entry) / 10
                 common = common.gcd(entry)
         if not common.is_constant():
             if (yield from holds(common)):
@@ -118,7 +138,7 @@ def _remainder(high: list[nmod_mpoly], low: list[nmod_mpoly]) -> Work[list[nmod_
     zero = low[0] * 0
     while len(high) > len(low):
         *rest, top = high
-        yield algebra_seconds(top, low[-1])
+        yield algebra_seconds(top, low[-1]) / 10
         shared = top.gcd(low[-1])
         scale, top, high = low[-1] / shared, top / shared, []
         for own, other in zip(rest, [zero] * (len(rest) + 1 - len(low)) + low, strict=False):

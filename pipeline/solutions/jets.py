@@ -96,9 +96,17 @@ class Jets:
             elif missing := [jet for jet in self._parts(*pending[-1]) if jet not in known]:
                 pending += missing
             else:
-                yield 0.0
+                yield self._seconds(*pending[-1])
                 known[pending[-1]] = self._compute(*pending[-1])
         return known[root]
+
+    def _seconds(self, node: int, order: int) -> float:
+        if self._tape.kinds[node] != PRODUCT or not self._parts(node, order):
+            return 0.0
+        first, second = (
+            [min(len(self._coefficients[x, n]), _LARGE) for n in range(order + 1)] for x in self._tape.operands[node]
+        )
+        return 1e-6 * sum(a * b for a, b in zip(first, reversed(second), strict=True))
 
     def _parts(self, node: int, order: int) -> list[Jet]:
         dynamics, kind, operands = self._knowledge.dynamics, self._tape.kinds[node], self._tape.operands[node]

@@ -20,7 +20,7 @@ from .knowledge import Equation, Knowledge
 from .sampling import sample_relations
 
 _TURN = 0.004  # seconds
-_LARGEST_STEP = 8.0  # a route that announces more seconds than this is given up, which also bounds its memory
+_LARGEST_STEP = 4.0  # a route that announces more seconds than this is given up, which also bounds its memory
 
 
 class _Kind(Enum):
