@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...models import Result
+from ...models.verdicts import Uniqueness
 from .inquiry import Inquiry
 
 
@@ -17,11 +18,10 @@ def notes_on(inquiries: Sequence[Inquiry], result: Result) -> tuple[str, ...]:
         f"{first.sample.prime.bit_length()}-bit prime (seed {result.settings.seed}); an unlucky point could give "
         "a wrong answer, and no useful bound on that chance is proven."
     ]
-    if first.gap and len(inquiries) > 1:
-        notes.append(
-            "One value is proven from each experiment's first phase. A second solution fits for any timing of the "
-            "switches and events."
-        )
+    if first.gap and Uniqueness.GLOBAL in inquiries[0].answers.values():
+        notes.append("Uniqueness is proven from the outputs up to the first switch or event that changes anything.")
+    if any(inquiry.fibre.several for inquiry in inquiries[1:]):
+        notes.append("The other solutions fit for any timing of the switches and events.")
     if first.consequences:
         notes.append(
             "Exponentials, logarithms and powers count as further unknowns. A second solution is accepted only if it "

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 
-from ..algebra.tape import VARIABLE, Tape
+from ..algebra.tape import INVERSE, PRODUCT, VARIABLE, Tape
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +30,18 @@ class Dynamics:
     @property
     def unknowns(self) -> tuple[int, ...]:
         return self.parameters + self.initials
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether it has constant coefficients and no signals. Outputs then differ within 2n + 1 orders or never."""
+        tape = self.tape
+        return not any(
+            tape.kinds[x] == INVERSE
+            or (tape.kinds[x] == PRODUCT and all(tape.varies[y] for y in tape.operands[x]))
+            or (tape.kinds[x] == VARIABLE and x not in self.rates)
+            for x in self.upstream(self.outputs)
+            if tape.varies[x]
+        )
 
     def parts(self, node: int) -> tuple[int, ...]:
         """Return the nodes from which this one's course follows."""

@@ -36,7 +36,9 @@ class Inquiry:
     @property
     def is_compared_in_part(self) -> bool:
         """Whether a second solution rests on series that agree far, but with no proof that this is far enough."""
-        return bool(self.fibre.several) and not self.knowledge.dynamics.generic
+        if not self.fibre.several or (dynamics := self.knowledge.dynamics).generic:
+            return False
+        return not dynamics.is_linear or self.knowledge.structure.order <= 2 * len(dynamics.rates)
 
     def run(self, asked: Collection[Question]) -> Work[None]:
         """Begin anew whenever an exponential or a logarithm, or its argument, turns out to be as good as measured."""

@@ -105,7 +105,7 @@ OTHERS = {
         2,
     ),
     "an unknown input's sign": ("unknown inputs: w\nx' = w^2\ny = x", {}, "x", "", "w", 1),
-    "repeated doses keep the swap": (DOSED + "dose: D into G at 1, 5", {}, "", "ka k V", "G A", None),
+    "repeated doses keep the swap": (DOSED + "dose: D into G at 1, 5", {}, "", "ka k V", "G A", 2),
     "a dose at the start": (DOSED + "dose: D into G at 0, 5", {}, "", "ka k V", "G A", 2),
     "a late bolus": ("x' = -k*x\ny = x/V\nx(0) = 0\ndose: 2 into x every 12 from 6", {}, "x k V", "", "", 1),
     "a late step": ("x' = a*piecewise(0, t < 5, 1) - k*x\ny = x\nx(0) = 0", {}, "x a k", "", "", 1),
