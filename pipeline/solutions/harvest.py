@@ -19,9 +19,12 @@ from ..algebra.work import Work
 from .elimination import Jet
 from .fractions import Expansion
 from .knowledge import Knowledge
+from .products import simplest_products
 
 Exponents = tuple[int, ...]
 _SURPLUS = 4  # orders beyond the number of coefficients
+_MOST_FACTORED, _MOST_FACTORED_TERMS = 60, 1000  # coefficients of one relation, and terms of each
+_FEW_COEFFICIENTS = 100
 _MOST_TERMS = 30_000  # in the equations that are kept of one relation, the simplest first
 
 
@@ -60,17 +63,24 @@ def harvest(knowledge: Knowledge, relation: nmod_mpoly, jets: Sequence[Jet]) -> 
     monomials = {m: monomial_of(variables, m) for m in {m for x in coefficients for m, _ in x}}
     polynomials = [{monomials[m]: value for m, value in x} for x in coefficients]
     rows = yield from linear_relations(knowledge, [jets[x] for x in others], [columns[x] for x in coefficients])
-    room = _MOST_TERMS
+    room, equations, ring = _MOST_TERMS, list[Polynomial](), ring_of(len(own), prime)
+    last = len(coefficients) - 1
+    alike = [last, *(min(row) for row in reversed(rows) if len(row) == 2 and last in row)][:_MOST_FACTORED]
+    if any(len(coefficients[x]) > 1 and max(map(len, polynomials[x])) > 2 for x in alike):
+        short = [ring.from_dict(dict(coefficients[x])) for x in alike if len(coefficients[x]) < _MOST_FACTORED_TERMS]
+        for product in (yield from simplest_products(short, [knowledge.values[x] for x in variables])):
+            equations.append({monomial_of(variables, map(int, m)): int(value) for m, value in product.terms()})
     for row in reversed(rows):
         equation: Polynomial = {}
         for column, factor in row.items():
             for monomial, value in polynomials[column].items():
                 equation[monomial] = equation.get(monomial, 0) + factor * value
-        knowledge.add([tidy(equation, prime)])
+        equations.append(tidy(equation, prime))
         if (room := room - len(equation)) < 0:
             break
+    knowledge.add(equations)
     simplest = min(table.values(), key=lambda x: (max(map(sum, x)), len(x)))
-    yield from guard_factors(knowledge, ring_of(len(own), prime).from_dict(simplest), variables)
+    yield from guard_factors(knowledge, ring.from_dict(simplest), variables)
 
 
 def guard_factors(knowledge: Knowledge, polynomial: nmod_mpoly, variables: Sequence[int]) -> Work[None]:
@@ -88,7 +98,7 @@ def _columns(table: dict[Exponents, dict[Exponents, int]], prime: int) -> dict[f
         scale = invert(lead := coefficient[max(coefficient)], prime)
         key = frozenset((monomial, value * scale % prime) for monomial, value in coefficient.items())
         by_coefficient.setdefault(key, {})[series] = lead
-    if len(set().union(*table.values())) >= len(by_coefficient):
+    if len(by_coefficient) <= max(len(set().union(*table.values())), _FEW_COEFFICIENTS):
         return by_coefficient
     by_monomial: dict[frozenset, dict[Exponents, int]] = {}
     for series, coefficient in table.items():

@@ -20,6 +20,7 @@ from .knowledge import Equation, Knowledge
 from .sampling import sample_relations
 
 _TURN = 0.004  # seconds
+_PATIENCE = 0.2  # seconds after which equations of high degree are not worth the candidates that they rule out
 _LARGEST_STEP = 4.0  # a route that announces more seconds than this is given up, which also bounds its memory
 
 
@@ -29,7 +30,7 @@ class _Kind(Enum):
     PARAMETERS = 0.0, 1.0, 0.0
     HARVEST = 0.0, 0.9, 0.0
     CANDIDATES = _TURN, 1.0, 0.0
-    ELIMINATION = _TURN / 2, 0.6, 3.0
+    ELIMINATION = _TURN / 2, 0.6, 1.0
     SAMPLING = 0.02, 0.35, 0.01
     JETS = 0.01, 1.0, 0.0
 
@@ -146,20 +147,22 @@ class RouteSearch:
         knowledge, variables = self.knowledge, sorted(set().union(*map(_variables, equations)))
         units = {x for x in variables if knowledge.values[x]}
         basis = GroebnerBasis(map(dict, equations), variables, knowledge.prime, units=units)
-        if (yield from self._run(basis, knowledge)):
+        if (yield from self._run(basis, knowledge, enough_if_finite=True)):
             return
         reduced = yield from basis.reduced()
         for block in connected(knowledge.replace(equations, reduced), _variables):
             self._bases.add(frozenset(block))
 
-    def _run(self, basis: GroebnerBasis, knowledge: Knowledge) -> Work[bool]:
+    def _run(self, basis: GroebnerBasis, knowledge: Knowledge, enough_if_finite: bool = False) -> Work[bool]:
         """Complete a basis, and return whether it gave parameters one value.
 
         Once it has, it may take as long again. After that it is better to begin anew with the smaller problem.
         """
         began, deadline, single = time.perf_counter(), math.inf, set[int]()
         while not basis.complete and time.perf_counter() < deadline:
-            if (yield from basis.step()):
+            if enough_if_finite and basis.is_finite and time.perf_counter() > began + _PATIENCE:
+                basis.drop_unused()
+            if not basis.complete and (yield from basis.step()):
                 single = (yield from _single_values(basis)) & knowledge.unknown
                 if not single.isdisjoint(knowledge.dynamics.parameters):
                     deadline = min(deadline, 2 * time.perf_counter() - began)

@@ -45,6 +45,16 @@ class GroebnerBasis:
     def complete(self) -> bool:
         return not len(self._pairs) and not len(self._waiting)
 
+    @property
+    def is_finite(self) -> bool:
+        """Whether a power of every variable is a leading monomial."""
+        leads = self.store.leads[self.active] > 0
+        return bool(leads[leads.sum(1) == 1].any(0).all())
+
+    def drop_unused(self) -> None:
+        """Leave out the given polynomials whose degree has not been reached. The ideal may then be smaller."""
+        self._waiting = self._waiting[:0]
+
     def run(self) -> Work[None]:
         while not self.complete:
             yield from self.step()

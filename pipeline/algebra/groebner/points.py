@@ -28,12 +28,6 @@ class Orbit:
         return int(self.modulus.degree())
 
 
-def is_finite(basis: GroebnerBasis) -> bool:
-    """Return whether a power of every variable is a leading monomial."""
-    leads = basis.store.leads[basis.active] > 0
-    return bool(leads[leads.sum(1) == 1].any(0).all())
-
-
 def simple_points(basis: GroebnerBasis, wanted: Iterable[int], random: Random) -> Work[list[Orbit] | None]:
     """Return the solutions of multiplicity one, given a complete basis; None if there are too many.
 
@@ -43,7 +37,7 @@ def simple_points(basis: GroebnerBasis, wanted: Iterable[int], random: Random) -
     store, prime = basis.store, basis.store.prime
     steps = np.eye(len(store.variables), dtype=np.int16)
     free = steps[store.divisors(steps, basis.active) < 0]
-    staircase = _staircase(basis, free) if is_finite(basis) else None
+    staircase = _staircase(basis, free) if basis.is_finite else None
     if staircase is None:
         return None
     size, wanted = len(staircase), list(wanted)

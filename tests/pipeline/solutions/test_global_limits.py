@@ -26,7 +26,8 @@ def local():
 
 
 def assert_partial(result, why):
-    assert (result["e"].uniqueness, result["mu5"].uniqueness, result.solutions.count) == ("global", "undetermined", None)
+    assert (result["e"].uniqueness, result["mu5"].uniqueness) == ("global", "undetermined")
+    assert result.solutions.count is None
     assert why in result.solutions.stopped
     assert result.solutions.reasons["mu5"] == result.solutions.stopped
 
