@@ -38,6 +38,8 @@ class Formulation:
     causes: dict[Question, set[str]] = field(default_factory=dict)  # by state: the unknowns behind its whole course
     rigid: list[int] = field(default_factory=list)  # a second solution is real only if it leaves these unchanged
     consequences: dict[int, list[int]] = field(default_factory=dict)  # a node is unique if all of its list are
+    original: Formulation | None = None  # before conserved totals took the place of states
+    replaced: dict[int, int] = field(default_factory=dict)  # those states' initial values, in the new unknowns
     spare: set[int] | None = None  # with free timing: constants that a second solution must not depend on
 
 

@@ -18,6 +18,7 @@ from .formulation import Formulation, Question
 from .knowledge import Knowledge
 from .search import RouteSearch
 from .structure import LocalVerdicts, structure_of
+from .taylor import Trajectory
 
 
 class Inquiry:
@@ -62,6 +63,25 @@ class Inquiry:
             shown = [x for x in dynamics.watched if self._is_unique(x)]
             dynamics = replace(dynamics, outputs=tuple(dict.fromkeys([*dynamics.outputs, *implied, *shown])))
             dynamics, self._local = _observed_for_ever(dynamics) if dynamics.generic else dynamics, None
+
+    def in_named_unknowns(self) -> Inquiry:
+        """Return the findings with initial values again in the place of conserved totals."""
+        formulation, replaced = self.formulation, self.formulation.replaced
+        if (original := formulation.original) is None:
+            return self
+
+        def restored(orbit: Orbit) -> Orbit:
+            at = Trajectory(
+                formulation.dynamics, formulation.sample, replaced.values(), orbit.coordinates, orbit.modulus
+            )
+            at.advance()
+            values = {**orbit.coordinates, **{x: orbit.modulus * 0 + at.series[y][0] for x, y in replaced.items()}}
+            return Orbit(orbit.modulus, {x: y for x, y in values.items() if x in original.sample.values})
+
+        other = Inquiry(original, None, self.parameters)
+        other.knowledge = Knowledge(original.dynamics, original.sample, self.knowledge.structure)
+        other.fibre.blocks = [replace(block, real=tuple(map(restored, block.real))) for block in self.fibre.blocks]
+        return other
 
     def _find_moving(self) -> Work[set[int]]:
         """Follow a random free direction to first order. Courses are left to the local analysis where that applies."""

@@ -23,6 +23,7 @@ from .doubts import Obstacle
 from .formulation import Formulation, Question, formulate
 from .inquiry import Inquiry
 from .structure import LocalVerdicts
+from .totals import with_totals
 
 
 class Verdicts:
@@ -47,7 +48,7 @@ class Verdicts:
         parts = list(dict.fromkeys(x for each in self._parts.values() for x in each))
         yield 0.0
         try:
-            first = formulate(self._result, parts)
+            first = with_totals(formulate(self._result, parts))
         except ArithmeticError:
             self._failure = Obstacle.NO_POINT()
             return
@@ -65,7 +66,7 @@ class Verdicts:
                 break
         count, best = self._count(), max(self._inquiries, key=lambda inquiry: inquiry.least)
         if best.least > 1:
-            self._description = Description(best, self._asked)
+            self._description = Description(best.in_named_unknowns(), self._asked)
             yield from self._description.find(all_known=count is not None)
 
     def _answer(self, question: Question) -> Uniqueness | None:
@@ -162,7 +163,9 @@ def _local_verdicts(result: Result, formulation: Formulation) -> LocalVerdicts |
         return None
     if result.stopped or result.names(Verdict.UNDETERMINED) or any(x.steady_state for x in model.experiments):
         return None
-    moving = {formulation.nodes[name] for name in result.names(Verdict.UNOBSERVABLE)}.intersection(dynamics.unknowns)
+    original = formulation.original or formulation
+    moving = {original.nodes[name] for name in result.names(Verdict.UNOBSERVABLE)}.intersection(dynamics.unknowns)
+    moving |= set(dynamics.parameters).difference(original.dynamics.parameters)
     final = [step.order for step in result.steps if step.rank == result.steps[-1].rank]
     order = final[0] if final and result.algorithm is Algorithm.FISPO else len(dynamics.unknowns)
     return LocalVerdicts(frozenset(moving), result.deficiency, order)

@@ -27,6 +27,11 @@ def test_a_formula_holds_the_initial_values_that_change_too():
     assert other.positivity == "sometimes"
 
 
+def test_a_state_that_a_conserved_total_gives_is_named_too():
+    [other] = solutions("x' = -a*x*z\nz' = a*x*z\ny1 = x*z\ny2 = a^2").maps
+    assert dict(other.values) in ({"a": -a, "x": -x, "z": -z}, {"a": -a, "x": z, "z": x})
+
+
 def test_three_values_are_permuted_and_an_order_picks_one():
     found = solutions("x' = 0\ny1 = a + b + c\ny2 = a*b + b*c + a*c\ny3 = a*b*c")
     images = {tuple(other.values.get(name.name, name) for name in (a, b, c)) for other in found.maps}

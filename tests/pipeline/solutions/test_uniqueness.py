@@ -47,6 +47,16 @@ RATIONAL = {
         "",
         1,
     ),
+    "a conserved total": ("x' = -a*x*z\nz' = a*x*z\ny = x", {}, "x z a", "", "", 1),
+    "a total with two values": ("x' = -x*z^2\nz' = 0\ny = x", {}, "x", "z", "", 1),
+    "a total of known starts": (
+        "x' = b*z - a*x\nz' = a*x - b*z\ny = x\nx(0) = c^2\nz(0) = 0",
+        {},
+        "x z a b",
+        "c",
+        "",
+        2,
+    ),
     "explicit time": ("x' = a^2*t + a^3*t^2\ny = x", {}, "x a", "", "", 1),
     "an input in a start": ("inputs: u\nx' = -a^2*x\ny = x\nx(0) = a*u", {}, "x a", "", "", 1),
     # y2 = a*y1 + a^2 has the coefficient a, but one experiment shows only one point of that line.
