@@ -16,6 +16,8 @@ import time
 from collections import Counter
 from pathlib import Path
 
+from harness import header, row
+
 FLOOR = [sys.executable, "-c", "import sys, sympy, libsbml; libsbml.readSBML(sys.argv[1])"]
 OURS = [sys.executable, "-m", "odescope", "analyze"]
 OUTCOMES = {0: "result", 2: "refused", 3: "stopped by a limit"}
@@ -51,15 +53,15 @@ def main() -> None:
         seconds, outcome, message = run([*OURS, file], options.time_limit)
         outcomes[outcome] += 1
         if outcome == "result":
-            timings.append((seconds, floor, Path(file).name))
+            timings.append((seconds, floor, Path(file).stem))
         else:
             print(f"{Path(file).name}: {outcome}. {message}", flush=True)
     print(", ".join(f"{outcome}: {number} ({number / count:.1%})" for outcome, number in outcomes.most_common()))
+    header("Models with a result", "Median, s", "Floor, s", "Median ratio", "Slowest, s", "Its model")
     if timings:
         ours, floor = (statistics.median(timing[column] for timing in timings) for column in (0, 1))
         ratio = statistics.median(seconds / floor for seconds, floor, _ in timings)
-        print(f"median {ours:.2f} s, floor {floor:.2f} s: {ours / floor:.2f} times; median ratio by file {ratio:.2f}")
-        print("slowest:", ", ".join(f"{name} {seconds:.1f} s" for seconds, _, name in sorted(timings)[:-6:-1]))
+        row(f"{len(timings)} of {count}", ours, floor, ratio, *max(timings)[::2])
 
 
 if __name__ == "__main__":

@@ -1,9 +1,9 @@
 """How complete explanations are, whether their advice works, and what they cost beside the plain analysis.
 
-    python benchmarks/explain.py CASES.json FOLDER [--commands N]
+    python benchmarks/explain.py CASES.json FOLDER [--commands N] [--every N]
 
 CASES.json lists models as {"file": ..., "unobservable": [...]}, with files relative to FOLDER. Those that have
-unobservable variables are explained. Every Nth is also timed as a whole command.
+unobservable variables are explained, or every Nth of them. With --commands, every Nth is also timed as a command.
 """
 
 from __future__ import annotations
@@ -13,21 +13,14 @@ import json
 import statistics
 import subprocess
 import sys
-import time
 from collections import Counter
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any
+
+from harness import header, row, timed
 
 import odescope
 from odescope.models import Result
-
-
-def timed(work: Callable[[], Any]) -> tuple[float, Any]:
-    began = time.perf_counter()
-    outcome = work()
-    return time.perf_counter() - began, outcome
 
 
 def command_ratio(path: Path) -> float:
@@ -71,9 +64,10 @@ def main() -> None:
     parser.add_argument("cases", type=Path)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--commands", type=int, default=1, metavar="N")
+    parser.add_argument("--every", type=int, default=1, metavar="N")
     arguments = parser.parse_args()
     cases = json.loads(arguments.cases.read_text(encoding="utf-8"))
-    paths = [arguments.folder / case["file"] for case in cases if case["unobservable"]]
+    paths = [arguments.folder / case["file"] for case in cases if case["unobservable"]][:: arguments.every]
     odescope.explain("bolie")  # imports are not timed in process
     totals, ratios = Counter(), {"in a warm process, without reading": [], "as whole commands": []}
     for path in paths:
@@ -84,10 +78,9 @@ def main() -> None:
     ratios["as whole commands"] = [command_ratio(path) for path in paths[:: arguments.commands]]
     for key, count in totals.items():
         print(f"{count:5} {key}")
+    header("`--explain` against the plain analysis", "Models", "Median", "Most")
     for how, each in ratios.items():
-        print(
-            f"explained / plain, {how}: median {statistics.median(each):.2f}, most {max(each):.1f} ({len(each)} models)"
-        )
+        row(how.capitalize(), len(each), statistics.median(each), max(each))
 
 
 if __name__ == "__main__":
