@@ -5,6 +5,7 @@ Row k of an output is r_k(0), where r_0 = dh/dz and r_{k+1} = r_k' + r_k A(t) al
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection, Iterator, Mapping
 
 from ..algebra.calculus import Gradient
@@ -16,7 +17,7 @@ from .matrix import GradientRow, ObservabilityMatrix
 from .plateau import Lookahead
 
 _SPARE_STEPS = 8
-_SHORT_TRIAL, _LONG_ENOUGH_FOR_A_TRIAL, _LONGEST_SECOND_SERIES = 48, 1024, 4096
+_SHORT_TRIAL, _LONG_ENOUGH_FOR_A_TRIAL, _LONGEST_SECOND_SERIES = 128, 1024, 4096
 
 
 class OutputDerivatives:
@@ -65,7 +66,9 @@ class OutputDerivatives:
         """
         missing = max(0, self._columns - self._matrix.space.dimension)
         outputs = max(1, sum(len(flow.outputs) for flow in self._flows.values()))
-        steps = missing // outputs + 2
+        after_trial = order == _SHORT_TRIAL and self._lookahead is None
+        likely = sum(flow.likely_rank() for flow in self._flows.values()) if after_trial else math.inf
+        steps = int(max(0, min(missing, likely - self._matrix.space.dimension))) // outputs + 2
         steps += min(steps + 2, _SPARE_STEPS) if outputs > 1 else 0  # some outputs end before the others
         length = min(max(order + steps, 2 * order), max(4 * order, _LONGEST_SECOND_SERIES))
         length = _SHORT_TRIAL if order <= 1 and length > _LONG_ENOUGH_FOR_A_TRIAL else length
@@ -98,6 +101,11 @@ class _FlowRows:
             self._order += 1
         self._having = set(self.outputs)
         return self._rows.current()
+
+    def likely_rank(self) -> float:
+        """An unknown input's derivatives bring more columns as the series grow."""
+        growing = any(not signal.known for signal in self.start.flow.signals.values())
+        return math.inf if self._rows is None or growing else self._rows.likely_rank()
 
     def _first(self) -> dict[int, Gradient]:
         system = self.start.flow.system

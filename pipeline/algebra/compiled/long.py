@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
+from flint import nmod_mat
 
 from ..calculus import Gradient
 from ..dense_vector import ColumnOrder, DenseVector
@@ -16,7 +17,8 @@ from .leibniz import GROUP
 from .network import FluxNetwork
 from .taylor import solve
 
-_COLLECTING_LENGTH = 200  # from which some columns wait for the end of a batch
+_SAMPLE = 16  # coefficients that tell whether entries are dependent
+_COLLECTING_LENGTH = 128  # from which some columns wait for the end of a batch
 
 
 def coefficients(problem: Problem, nodes: Sequence[int], length: int) -> list[list[int]]:
@@ -35,6 +37,7 @@ class DenseRows:
         starting = [(output, column, node) for output, gradient in first.items() for column, node in gradient.items()]
         series = solve(problem, [*network.varying, *network.collected, *((x, 1) for _, _, x in starting)], self._length)
         varying, collected, starts = np.split(series, np.cumsum([len(network.varying), len(network.collected)]))
+        self._network, self._collected = network, collected
         self._batches = Batches(problem, network, varying, collected)
         height = network.stepped + len(collected)
         places = {column: n for n, column in enumerate(network.columns)}
@@ -48,6 +51,11 @@ class DenseRows:
 
     def current(self) -> dict[int, DenseVector]:
         return {x: DenseVector(self._layout, heads[self._place], self._prime) for x, heads in self._heads.items()}
+
+    def likely_rank(self) -> float:
+        """The collectors of one flux are dependent if their entries are, as where two parameters form a product."""
+        parts = np.split(self._collected[:, :_SAMPLE], np.cumsum([count for _, count in self._network.tasks]))[:-1]
+        return self._network.stepped + sum(nmod_mat(to_residues(x, self._prime), self._prime).rank() for x in parts)
 
     def advance(self, outputs: Collection[int], settled: Collection[int]) -> None:
         self._heads = {output: self._heads[output] for output in outputs}

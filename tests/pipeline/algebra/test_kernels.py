@@ -25,6 +25,7 @@ from odescope.pipeline.algebra.series import Problem
 from odescope.pipeline.algebra.tape import ONE, Tape
 from odescope.pipeline.algebra.values import Unrelated, Values
 from odescope.pipeline.analyze import analyze
+from odescope.pipeline.local import output_derivatives
 
 PRIME = PRIMES[0]
 kernels = pytest.mark.parametrize("kernel", [short, compiled], ids=["short", "long"])
@@ -182,6 +183,18 @@ def test_a_network_that_cannot_fit_ends_with_a_partial_result():
     assert "memory" in result.stopped
     assert result["x0"].verdict == "observable"
     assert result["a399"].verdict == "undetermined"
+
+
+def test_a_trial_shows_that_confounded_parameters_need_no_longer_series(monkeypatch):
+    lengths, rows = [], compiled.rows
+    monkeypatch.setattr(compiled, "rows", lambda *arguments: lengths.append(arguments[-1]) or rows(*arguments))
+    monkeypatch.setattr(output_derivatives, "_LONG_ENOUGH_FOR_A_TRIAL", 200)
+    rates = [f"x{n}' = v{n}*w{n}*x{(n + 1) % 70}/(c{n} + x{n}) - k{n}*x{n}^2" for n in range(70)]
+    result = analyze(odescope.parse("\n".join([*rates, "y = x0"])), Settings(), chooser=Chooser("long"))
+    assert lengths[0] == 128
+    assert len(result.steps) <= lengths[1] <= 4 * 70 + 2
+    assert set(result.names("unobservable")) >= {f"{name}{n}" for name in "vw" for n in range(70)}
+    assert result["k0"].verdict == "observable"
 
 
 def test_threads_change_nothing(monkeypatch):
