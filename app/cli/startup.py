@@ -31,8 +31,12 @@ def import_sympy() -> None:
 
     namespace = vars(sympy)
     namespace["__builtins__"] = vars(builtins) | {"__import__": import_others}  # for SymPy's __init__.py alone
-    sys.modules["sympy"] = sympy
-    spec.loader.exec_module(sympy)
+    vars(spec.loader)["create_module"] = lambda _: sympy
+    sys.meta_path.insert(0, finder := SimpleNamespace(find_spec=lambda name, *_: spec if name == "sympy" else None))
+    try:
+        builtins.__import__("sympy")
+    finally:
+        sys.meta_path.remove(finder)
     for name in homes.keys() - _PUT_OFF:
         if namespace[name] is None:
             del namespace[name]

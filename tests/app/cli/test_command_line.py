@@ -146,7 +146,8 @@ def test_an_options_file_finds_its_model(cli, arguments):
 def test_convert_applies_roles_and_tells_what_it_changes(cli):
     status, out, err = cli("convert", "pk.txt", "--known", "V", "--steady-state", "-o", "a.txt", "-o", "a.m")
     assert (status, out, odescope.read("a.txt").constants) == (0, "", ("V",))
-    assert "note: The text format cannot hold" in err and "beta" in err
+    assert odescope.read("a.txt").experiments[0].steady_state is not None
+    assert "note: A STRIKE-GOLDD script cannot hold" in err and "beta" in err
 
 
 def test_doubts_about_a_file_are_told(cli):
