@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
-
 from ...models import Variable
 from ...models.reasons import Reason
 from ..experiments.plan import Plan
@@ -41,7 +39,7 @@ class ExactRun:
         return Evidence(
             deficiency=matrix.space.deficiency,
             variables={variable.name: variable for variable in self._variables()},
-            hidden_functions=[name for name, node in self.plan.functions.items() if self._moves(node)],
+            hidden_functions=list(filter(self._moves, self.plan.functions)),
             groups=lambda names: groups_of(names, self.plan.columns, matrix.space.null_space() if names else ()),
             sample=self.sample,
             error_bound=self.error_bound,
@@ -60,13 +58,11 @@ class ExactRun:
         outcome = self._outcome if index == self._outcome.matrix.index else engine.run(engine.new_matrix(index))
         return sample_of(outcome.matrix, engine.relations)
 
-    def _moves(self, function: int) -> bool:
-        matrix = self._outcome.matrix
-        witness = matrix.space.witness()
-        with suppress(ZeroDivisionError):
-            gradient = matrix.point.gradient(function, matrix.space.unknown_columns)
-            return bool(sum(slope * witness[column] for column, slope in gradient.items()) % matrix.point.prime)
-        raise self._question.undefined(next(x for x, node in self.plan.functions.items() if node == function))
+    def _moves(self, name: str) -> bool:
+        try:
+            return self._outcome.matrix.moves(self.plan.functions[name])
+        except ZeroDivisionError:
+            raise self._question.undefined(name) from None
 
     def _variables(self) -> list[Variable]:
         engine, unknowns = self._engine, self._question.unknowns

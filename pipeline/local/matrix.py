@@ -149,6 +149,11 @@ class ObservabilityMatrix:
         self.findings.orders |= dict.fromkeys(found, order)
         self.findings.deficiency = self.space.deficiency
 
+    def moves(self, node: int) -> bool:
+        """Return whether a formula in the columns changes along the null space."""
+        witness, gradient = self.space.witness(), self.point.gradient(node, self.space.unknown_columns)
+        return bool(sum(slope * witness[column] for column, slope in gradient.items()) % self.point.prime)
+
     def has_shown(self, columns: set[int]) -> bool:
         """Return whether all the unknowns among these columns are observable."""
         return self._pending.isdisjoint(columns)

@@ -16,7 +16,7 @@ from ..algebra.point import Point
 from ..algebra.relations import Relations
 from ..algebra.tape import Tape
 from ..experiments.influences import Influences, outputs_of
-from ..experiments.itinerary import Itinerary
+from ..experiments.itinerary import Itinerary, first_jumps
 from ..experiments.planning import LocalQuestion, translator_at_start
 from ..experiments.unknowns import Unknown, degree_of, experiments_of
 from .evidence import Evidence
@@ -94,7 +94,9 @@ class Reach:
         """Return whether a trajectory is observable because it is an output, or all that it depends on is."""
         state = self._unknowns[name]
         experiment, model = self._experiments[state.experiment or 0], self._question.model
-        if least.deficiency == 0 or self._is_output(state):
+        at_once = first_jumps(self._itineraries[state.experiment or 0].legs)
+        jumps = any(Symbol(state.symbol) in jump.assignments for jump in at_once)
+        if least.deficiency == 0 or (self._is_output(state) and not jumps):
             return True
         if rest := experiment.steady_state:  # unknown initial conditions may live on in conserved totals
             unstarted = model.rates.keys() - model.starts.keys() - rest.starts.keys()

@@ -38,6 +38,8 @@ def is_measured(plan: Plan, unknown: Unknown) -> bool:
         return False
     node = plan.workspace.nodes[unknown.symbol]
     flows = plan.blocks[unknown.experiment].flows
+    if flows[0].start[node] != plan.initial[unknown.name] and unknown.name not in plan.columns:  # it jumps at once
+        return False
     return all(any(plan.tape.split(output)[1] == node for output in flow.system.outputs) for flow in flows)
 
 
@@ -69,6 +71,9 @@ class _Judge:
         if column is None and is_measured(self._plan, unknown):
             return _variable(unknown, Verdict.OBSERVABLE, 0)
         node = self._plan.workspace.nodes[unknown.symbol]
+        initial = self._plan.initial[unknown.name]
+        if column is None and initial != flows[0][0].flow.start[node] and self._matrix.moves(initial):
+            return self._unobservable(unknown)
         latest = self._latest_source(unknown.experiment).get(node, 0)
         moves = latest is None and any(node in moved for _, moved in flows)
         moves = moves or (unknown.role is Role.UNKNOWN_INPUT and node in flows[0][1])
