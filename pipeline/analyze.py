@@ -76,7 +76,9 @@ def analyze(
 def _partial(question: LocalQuestion, inquiry: LocalInquiry, why: str) -> list[Variable]:
     """Return what a first phase that was cut short has shown."""
     first = inquiry.first
-    variables = partial_verdicts(question.unknowns, first and first.plan, first.findings if first else Findings(), why)
+    variables = partial_verdicts(
+        question.unknowns, first.plan if first else None, first.findings if first else Findings(), why
+    )
     if not (first and inquiry.survey and inquiry.survey.surveyor.is_smooth):
         return variables
     if not (Stop.STAGE_LIMIT.is_in(why) or Stop.LIE_TOO_LARGE.is_in(why)):

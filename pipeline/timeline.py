@@ -49,7 +49,7 @@ def _lines(model: Model, experiment: Experiment, itinerary: Itinerary, survey: S
     for happening in itinerary.happenings:
         kinds.setdefault(happening.what, []).append(happening)
     for what, happenings in list(kinds.items())[:_MOST_HAPPENINGS]:
-        yield f"at {_times(happenings, itinerary.repeats)}, {what}"
+        yield f"at {_times(happenings, itinerary.repeats and happenings[-1].time > 0.7 * itinerary.end)}, {what}"
     if len(kinds) > _MOST_HAPPENINGS:
         last = itinerary.happenings[-1].time
         yield f"{len(kinds) - _MOST_HAPPENINGS} further switches and events follow, up to t = {last:.4g}"

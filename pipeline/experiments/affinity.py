@@ -17,6 +17,7 @@ from ..algebra.field import PRIMES
 from ..algebra.point import Point
 from ..algebra.relations import Relations
 from ..algebra.tape import Tape
+from .conditions import Mode
 from .influences import outputs_of
 from .itinerary import Itinerary, Phase
 from .planning import LocalQuestion
@@ -30,7 +31,7 @@ def require_affine(question: LocalQuestion, itineraries: Sequence[Itinerary]) ->
     model = question.model
     if not (model.inputs or model.unknown_inputs):
         return
-    workspace, checked = CompiledModel(model, Tape()), set()
+    workspace, checked = CompiledModel(model, Tape()), set[Mode]()
     for experiment, itinerary in zip(experiments_of(model, question.settings), itineraries, strict=True):
         for mode in {leg.mode for leg in itinerary.legs if isinstance(leg, Phase)} - checked:
             checked.add(mode)

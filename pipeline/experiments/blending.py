@@ -19,6 +19,7 @@ from . import starts
 from .conditions import Slot
 from .itinerary import Jump, Leg, Phase, Rest
 from .plan import Flow, NotExactError, Signal
+from .planning import first_phase
 from .system import SmoothSystem
 from .walker import Walker
 
@@ -31,7 +32,7 @@ def blended(walker: Walker, legs: Sequence[Leg]) -> list[Flow]:
     if walker.itinerary.unfinished:
         raise NotExactError
     if walker.itinerary.is_one_phase:
-        return [walker.flow(legs[0].mode)]
+        return first_phase(walker, legs)
     blend = _Blend(walker, legs, ())
     zero = (x for x in blend.system.rates if x in walker.free and walker.values[x] == ZERO)
     if zeros := starts.staying_zero(blend.system, zero):

@@ -15,7 +15,7 @@ from ..algebra.field import PRIMES
 from ..algebra.tape import IMAGINARY, PI, ZERO, Tape
 from ..algebra.values import Unrelated
 from . import starts
-from .itinerary import Itinerary, Jump, Leg, Motion, Phase
+from .itinerary import Itinerary, Jump, Leg, Motion, Phase, Rest
 from .plan import Flow, Kink
 from .planning import first_phase
 from .system import CompiledModel
@@ -26,29 +26,35 @@ _FACTOR = -1  # the column of the weight of the rates' factor
 
 
 def hurried(walker: Walker, legs: Sequence[Leg]) -> list[Flow]:
-    """Return the flows of the phases, as far as the clock alone ends them and no equation has time in it."""
+    """Return the flows of the phases, as far as the clock alone ends them. One with time in its rates gives none."""
     flows, time = first_phase(walker, legs), walker.workspace.time
     arbitrary = any(not x.known and x.degree == float("inf") for x in walker.signals.values())
     before: Flow | None = None
-    for leg in () if arbitrary else legs:
+    for leg in () if arbitrary or time in flows[0].system.nodes() else legs:
         if isinstance(leg, Jump):
             walker.take([leg])
         elif isinstance(leg, Phase):
             flow = walker.flow(leg.mode, walker.itinerary.followed)
-            if time in flow.system.nodes():
-                break
-            if before and not starts.is_singular(flow.system, flow.start):
-                if not walker.workspace.unknowns.isdisjoint(walker.tape.variables([walker.values[time]])):
-                    walker.block.kinks.append(Kink(before, flow, walker.values[time]))
-                alike = [
-                    x for x in flows if (x.system.rates, x.system.outputs) == (flow.system.rates, flow.system.outputs)
-                ]
-                if len(alike) < _MOST_REPEATS and all(x.start | {time: 0} != flow.start | {time: 0} for x in alike):
-                    flows.append(flow)
+            usable = time not in flow.system.nodes() and not starts.is_singular(flow.system, flow.start)
+            if usable and leg is not legs[0] and _is_new(flow, flows, time):
+                flows.append(flow)
+            if (
+                usable
+                and before
+                and not walker.workspace.unknowns.isdisjoint(walker.tape.variables([flow.start[time]]))
+            ):
+                walker.block.kinks.append(Kink(before, flow, flow.start[time]))
             if not _end(walker, leg):
                 break
-            before = flow
+            before = flow if usable else None
+        elif isinstance(leg, Rest):
+            break
     return flows
+
+
+def _is_new(flow: Flow, others: list[Flow], time: int) -> bool:
+    alike = [x for x in others if (x.system.rates, x.system.outputs) == (flow.system.rates, flow.system.outputs)]
+    return len(alike) < _MOST_REPEATS and all(x.start | {time: 0} != flow.start | {time: 0} for x in alike)
 
 
 def _end(walker: Walker, phase: Phase) -> bool:

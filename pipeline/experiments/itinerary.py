@@ -75,6 +75,7 @@ class Rest:
     values: Mapping[str, float]  # of the states that come to rest, roughly
     zeros: frozenset[str]  # those among them that rest at zero
     constants: Mapping[str, float]  # the parameters, known constants and inputs that gave those values
+    exponential: bool  # the states that vanish do so exponentially
 
 
 Leg = Jump | Phase | Reading | Rest
@@ -102,6 +103,7 @@ class Itinerary:
     unfinished: Clause | None = None  # why the legs stop before the experiment does
     repeats: bool = False  # the last legs go on repeating
     ties: list[Expr] = field(default_factory=list)  # switches whose branch the nominal values leave to chance
+    end: float = 0.0  # when the last phase begins, or a finite one ends
     happenings: list[Happening] = field(default_factory=list)
     unused: dict[Expr, tuple[Expr, bool]] = field(
         default_factory=dict
@@ -122,8 +124,8 @@ class Itinerary:
     @property
     def is_one_phase(self) -> bool:
         """Whether nothing happens after the first instant."""
-        *first, last = self.legs or [None]
-        return not self.unfinished and isinstance(last, Phase) and all(isinstance(leg, Jump) for leg in first)
+        others = self.legs[len(first_jumps(self.legs)) :]
+        return not self.unfinished and len(others) == 1 and isinstance(others[0], Phase | Reading)
 
     @property
     def is_timed(self) -> bool:

@@ -81,6 +81,7 @@ class Equilibrium:
     origin: dict[int, int]
     system: SmoothSystem  # with the states that come to rest at zero
     rough: dict[int, float]  # the resting values of a simulation, and the constants that gave them
+    is_free: bool  # unknown initial conditions can lead to any steady state near it
 
 
 @dataclass(frozen=True)

@@ -166,7 +166,7 @@ class Settler:
         return fractions[root][0]
 
     def _is_proper(self) -> bool:
-        """Return whether the equations fix the resting values, up to free totals, and constrain nothing else."""
+        """Return whether the equations fix the resting values, up to what is free, and constrain nothing else."""
         point, states = self._point, set(self._states)
         if not all(point[parameter] for parameter in self._parameters):
             return False
@@ -175,6 +175,8 @@ class Settler:
         if any(echelon.insert(point.gradient(equation, variables)) for equation in self._all):
             return False
         for rest in self.equations:
+            for value in rest.states.values() if rest.is_free else ():
+                echelon.insert({value: 1} if value != ZERO else {})
             for law in laws(rest.system, rest.states, point):
                 echelon.insert({rest.states[x]: weight for x, weight in law.items() if rest.states[x] != ZERO})
         return echelon.rank == len(states)

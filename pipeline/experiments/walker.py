@@ -34,6 +34,7 @@ class Walker:
         self.values = self.free | {node: signal.derivative(self.tape, 0) for node, signal in self.signals.items()}
         start = experiment.start_time
         self.values[workspace.time] = self.tape.constant(Fraction(start.p, start.q))
+        self._is_alone = settings.experiments == 1
         self._moving = frozenset(self.values)
 
     def take(self, legs: Iterable[Leg], rests: dict[tuple, Equilibrium] | None = None) -> None:
@@ -89,12 +90,13 @@ class Walker:
         origin = {} if tied else origin
         inputs = tuple(self.values[node] for node in tape.variables(system.rates.values()) if node in self.signals)
         alone = self.index if leaves_totals_free(conserving, origin) else None
+        free = rest.exponential and not (origin or tied or rest.steps) and (alone is not None or self._is_alone)
         key = system, inputs, tuple(origin.items()), self.values[self.workspace.time], alone
         if key not in rests:
             values = {x: ZERO if x in zeros else tape.variable(("resting", x, self.index)) for x in rough}
             simulated = {values[state]: value for state, value in rough.items()}
             variables = {name: self.own.get(name, nodes[name]) for name in rest.constants}
             simulated |= {self.values.get(node, node): rest.constants[name] for name, node in variables.items()}
-            rests[key] = Equilibrium(self.flow_of(system, values), values, origin, conserving, simulated)
+            rests[key] = Equilibrium(self.flow_of(system, values), values, origin, conserving, simulated, free)
         self.block.rest = rests[key]
         self.values = self.values | self.free | rests[key].states

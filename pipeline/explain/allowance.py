@@ -32,7 +32,7 @@ class Trials:
 
     def __init__(self, result: Result, budget: Budget) -> None:
         self.budget, self._left = budget, analyses_allowed(result)
-        self.conclusive = True  # no trial was cut short or left anything open, so a failure proves something
+        self.conclusive = not result.names(Verdict.UNDETERMINED)  # nothing is open, so a failure proves something
 
     def __call__(self, model: Model, settings: Settings, weight: int = 1) -> Result:
         if self._left < weight:

@@ -109,7 +109,7 @@ class Transport:
         finish: Callable[[Jet, Expander], Jet] = lambda jet, _: jet,
         most_steps: float | None = None,
     ) -> Jet:
-        ends = []
+        ends: list[Jet] = []
         for start, accuracy in ((_midpoints(jet), self.accuracy), (self._shaken(jet), self.accuracy - _SECOND_RUN)):
             expander = self.expander(system, start, watched)
             stepper = Stepper(expander, start, accuracy, math.inf if ends else most_steps or self._most_steps)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from ...models import Variable, Verdict
@@ -11,6 +11,10 @@ from ...models.reasons import Reason
 
 if TYPE_CHECKING:
     from .sample import Sample
+
+
+def _singly(names: Sequence[str]) -> list[tuple[str, ...]]:
+    return [(name,) for name in names]
 
 
 def undetermined(variable: Variable, why: str) -> Variable:
@@ -24,7 +28,7 @@ class Evidence:
     deficiency: int
     variables: Mapping[str, Variable]
     hidden_functions: Collection[str] = ()
-    groups: Callable[[Sequence[str]], list[tuple[str, ...]]] = field(default=lambda names: [(x,) for x in names])
+    groups: Callable[[Sequence[str]], list[tuple[str, ...]]] = _singly
     sample: Callable[[int], Sample] | None = None  # the null space at further points
     error_bound: float | None = 0.0
     assumptions: Sequence[str] = ()

@@ -29,6 +29,9 @@ class Reach:
         self._unknowns = {unknown.name: unknown for unknown in question.unknowns}
         self._names = {(x.symbol, x.experiment): x.name for x in question.unknowns}
         self._behind = cache(lambda state: [x.name for x in influences.behind([Symbol(state)])])
+        self._measured = cache(
+            lambda n: {y.as_coeff_Mul()[1] for y in outputs_of(question.model, self._experiments[n]).values()}
+        )
         self.started = {x.name for x in question.unknowns if self._is_started(x)}
 
     def _is_started(self, unknown: Unknown) -> bool:
@@ -87,8 +90,7 @@ class Reach:
         return {name for name in inputs | driven if not self._is_output(self._unknowns[name])}
 
     def _is_output(self, unknown: Unknown) -> bool:
-        outputs = outputs_of(self._question.model, self._experiments[unknown.experiment or 0]).values()
-        return any(output.as_coeff_Mul()[1] == Symbol(unknown.symbol) for output in outputs)
+        return Symbol(unknown.symbol) in self._measured(unknown.experiment or 0)
 
     def is_certain(self, name: str, least: Evidence) -> bool:
         """Return whether a trajectory is observable because it is an output, or all that it depends on is."""

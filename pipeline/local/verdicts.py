@@ -117,7 +117,7 @@ def groups_of(
     names: Iterable[str], columns: Mapping[str, Hashable], basis: Iterable[Collection]
 ) -> list[tuple[str, ...]]:
     """Return those of the names that have columns, by which a reduced basis of the null space ties together."""
-    owners = {column: n for n, tied in enumerate(tied_sets(basis)) for column in tied}
+    owners: dict[Hashable, Hashable] = {column: n for n, tied in enumerate(tied_sets(basis)) for column in tied}
     groups: dict[Hashable, list[str]] = {}
     for name in (name for name in names if name in columns):
         groups.setdefault(owners.get(columns[name], name), []).append(name)

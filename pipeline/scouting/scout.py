@@ -71,6 +71,7 @@ class Scout:
             self._watch(itinerary, replace(period, legs=itinerary.legs), repeats)
         except NotFollowedError as error:
             itinerary.unfinished = error.why
+        itinerary.end = period.position.time
         itinerary.ties = list(period.position.ties)
         itinerary.happenings = period.diary.happenings
         itinerary.unused = {x: (period.diary.standing(x), moves) for x, moves in period.diary.unused.items()}
@@ -122,7 +123,8 @@ class Scout:
         constants = {
             name: position.values[node] for name, node in workspace.nodes.items() if node not in position.states
         }
-        return Rest(tuple(steps), last.mode, values, frozenset(names[state] for state in settling.zeros), constants)
+        zeros = frozenset(names[state] for state in settling.zeros)
+        return Rest(tuple(steps), last.mode, values, zeros, constants, settling.exponential)
 
     def _watch(self, itinerary: Itinerary, period: SimulatedPeriod, repeats: int | None) -> None:
         experiment, period.followed = self._experiment, itinerary.followed

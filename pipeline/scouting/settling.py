@@ -17,11 +17,12 @@ from .horizon import MOST_WORK
 from .integration import Integration, PhaseEnd
 from .position import ABSOLUTE
 
-Settled = dict[tuple, tuple[dict[int, float], set[int]]]  # resting values and zeros, by what led to them
+Settled = dict[tuple, tuple[dict[int, float], set[int], bool]]  # the outcome, by what led to them
 
 _STILL, _VANISHED = 1e-7, 1e-10  # a change over an epoch, and a share of a state's peak
 _SWING = 1e-4  # of its peak, for a state to count as oscillating
-_MOST_EPOCHS = 130
+_FAST = 30  # a fall within an epoch that no power of time is likely to give
+_MOST_EPOCHS, _UNDAMPED_EPOCHS = 130, 3
 _GRACE = 12  # epochs that states which reach no output are waited for
 
 
@@ -34,6 +35,10 @@ class Settling:
         self._needed, self._settled, self._budget = needed, settled, budget
         self._work, self._epochs, self._waited, self._epoch_end = 0.0, 0, 0, 0.0
         self._run: Integration | None = None
+        self._undamped = 0  # epochs in a row
+        self._vanished: set[int] = set()
+        self._slow: set[int] = set()  # that vanished like a power of time
+        self.exponential = True
         self.values: dict[int, float] = {}
         self.zeros: set[int] = set()
 
@@ -46,15 +51,15 @@ class Settling:
         used = position.tape.variables(
             [*rates, *run.states, *(x.node for x in run.guards if x.motion is not Motion.NONE)]
         )
-        key = tuple(rates), tuple((x, position.values[x]) for x in used), frozenset(self._needed)
+        key = tuple(rates), tuple((x, position.values.get(x)) for x in used), frozenset(self._needed)
         exact = Estimates(position.tape, position.values, {})
         if key in self._settled:
-            self.values, self.zeros = self._settled[key]
+            self.values, self.zeros, self.exponential = self._settled[key]
         elif all(map(exact.is_zero, rates)):
             self._conclude(run, {state for state in run.states if not position.values[state]}, set())
         elif (end := run.run(math.inf, self)).guard:
             return end
-        self._settled[key] = self.values, self.zeros
+        self._settled[key] = self.values, self.zeros, self.exponential
         return PhaseEnd(math.inf)
 
     def has_seen_enough(self, run: Integration) -> bool:
@@ -63,12 +68,12 @@ class Settling:
         if run is not self._run:
             self._run, self._epoch_end, self._waited = run, 0.0, 0
             self._peaks = self._last = numpy.array([run.position.values[state] for state in run.states])
-            self._low = self._high = self._last
+            self._low = self._high = self._sizes = self._last
             self._moving, self._swings = set(run.states), numpy.zeros(len(y), dtype=bool)
         self._peaks = numpy.maximum(abs(self._peaks), abs(y))
         self._low, self._high = numpy.minimum(self._low, y), numpy.maximum(self._high, y)
         self._work += run.cost
-        if self._work > MOST_WORK / 2 or self._epochs > _MOST_EPOCHS:
+        if self._work > MOST_WORK / 2 or self._epochs > _MOST_EPOCHS or self._undamped == _UNDAMPED_EPOCHS:
             return self._give_up(self._symptom(run))
         if run.elapsed <= self._epoch_end:
             return False
@@ -92,9 +97,15 @@ class Settling:
         floor = 100 * ABSOLUTE * numpy.array([run.position.scales[state] for state in run.states])
         extent = numpy.maximum(abs(self._low), abs(self._high))
         self._swings = self._high - self._low > 1.5 * abs(y - self._last) + _SWING * self._peaks + floor
+        sizes, before = self._high - self._low, self._sizes
+        lasting = self._swings & (sizes > 0.98 * before) & (sizes < 1.02 * before) & (sizes > 0.01 * self._peaks)
+        needed = any(lasts and state in self._needed for state, lasts in zip(run.states, lasting, strict=True))
+        self._sizes, self._undamped = sizes, (self._undamped + 1) * needed
         vanished = (extent <= floor) | ((extent <= _VANISHED * self._peaks) & (abs(y) <= abs(self._last)))
         steady = vanished | (self._high - self._low <= _STILL * abs(y))
         errors = numpy.where(vanished, 2 * abs(y) + floor, _STILL * abs(y))
+        slow = vanished & (abs(self._last) < _FAST * abs(y)) & (abs(y) > floor)
+        self._slow |= {state for state, creeps in zip(run.states, slow, strict=True) if creeps} - self._vanished
         self._vanished = {state for state, gone in zip(run.states, vanished, strict=True) if gone}
         self._moving = {state for state, still in zip(run.states, steady, strict=True) if not still}
         if self._moving.isdisjoint(self._needed):  # a slow process shows in rates that do not balance
@@ -116,6 +127,7 @@ class Settling:
         )
         held = {x for x in system.workspace.symbols if x not in run.states and values.get(x) == 0}
         self.zeros = staying_zero(system, (vanished - restless) | held) - held
+        self.exponential = self._slow.isdisjoint(self.zeros)
         self.values = {x: 0.0 if x in self.zeros else values[x] for x in run.states if x not in restless}
 
     def _symptom(self, run: Integration) -> str | None:

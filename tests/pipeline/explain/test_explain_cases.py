@@ -163,7 +163,7 @@ def test_undetermined_variables_get_no_explanation():
     result = explained(sliding)
     assert set(result.names("undetermined")) == {"b", "c", "d"}
     assert [set(group.variables) for group in result.explanation.groups] == [{"z"}, {"k"}]
-    assert result.explanation.experiments.needed is None and not result.explanation.measurements.enough
+    assert result.explanation.experiments is None and not result.explanation.measurements.enough
     assert result.explanation.reparameterised is None
     assert any("Undetermined" in note for note in result.explanation.notes)
 
