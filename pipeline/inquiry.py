@@ -59,12 +59,10 @@ class LocalInquiry:
             from .experiments.affinity import require_affine
 
             require_affine(question, self.survey.itineraries)
-        arbitrary = (
-            self._first_phase() and self.first and self.first.plan.has_arbitrary_input and not surveyor.is_smooth
-        )
-        if self._first_phase().is_decided and not arbitrary:
+        enclosure = self._first_phase()
+        if enclosure.is_decided and not enclosure.unseen:
             return
-        repeats = min(_MOST_REPEATS, _FEWEST_REPEATS + self._first_phase().least.deficiency)
+        repeats = min(_MOST_REPEATS, _FEWEST_REPEATS + enclosure.least.deficiency)
         before, self.survey = self.survey, surveyor.survey(repeats, self._draw)
         if before.draw != self.survey.draw:
             self.first = self.enclosure = None
@@ -75,8 +73,6 @@ class LocalInquiry:
             self._at_switches(enclosure)
         if not enclosure.is_decided:
             self._go_on(enclosure)
-        if arbitrary:
-            enclosure.unseen = Reach(question, surveyor.influences, self.survey.itineraries).after_arbitrary_inputs()
 
     @property
     def is_first_phase_enough(self) -> bool:
@@ -98,16 +94,14 @@ class LocalInquiry:
         return None
 
     def _first_phase(self) -> Enclosure:
+        """Enclose the present survey's experiments between their first phases and what can reach an output."""
         assert self.survey is not None
-        itineraries, question = self.survey.itineraries, self._question
-        if self.enclosure is None:
-            reach = Reach(question, self.survey.surveyor.influences, itineraries)
-            least = self._run_first() or reach.nothing()
-            self.orders = {name: variable.order for name, variable in least.variables.items()}
-            whole = self.first and all(itinerary.is_one_phase for itinerary in itineraries)
-            self.enclosure = Enclosure(least, least if whole else reach.most(), reach.started, reach.is_certain)
-        if self.first and all(itinerary.is_one_phase for itinerary in itineraries):
-            self.enclosure.most = self.enclosure.least
+        reach = Reach(self._question, self.survey.surveyor.influences, self.survey.itineraries)
+        least = self.enclosure.least if self.enclosure else self._run_first() or reach.nothing()
+        self.orders = {name: variable.order for name, variable in least.variables.items()}
+        whole = self.first and all(itinerary.is_one_phase for itinerary in self.survey.itineraries)
+        most, unseen = (least, set()) if whole else (reach.most(), reach.after_arbitrary_inputs())
+        self.enclosure = Enclosure(least, most, reach.started, reach.is_certain, unseen=unseen)
         return self.enclosure
 
     def _run_first(self) -> Evidence | None:

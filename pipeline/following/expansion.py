@@ -10,7 +10,7 @@ from flint import arb, arb_mat, arb_series, ctx
 
 from ...models.dependencies import dependents
 from ..algebra.calculus import Gradient
-from ..algebra.tape import EXP, INVERSE, LOG
+from ..algebra.tape import EXP, INVERSE, LOG, PRODUCT
 from ..experiments.system import SmoothSystem
 from .allowance import Allowance
 from .balls import matrix, rows_of
@@ -131,6 +131,14 @@ class TaylorSeries:
         for term in islice(self.variations(first), self.length):
             terms.append(term)
             yield list(rows_of(self._term(tables, terms, len(nodes))))
+
+    def is_singular(self) -> bool:
+        """Return whether something has no series here, or a product whose first term is beyond the series' end."""
+        tape = self._expander.system.workspace.tape
+        series = {node: x for node, x in self._known.items() if isinstance(x, arb_series)}
+        products = (node for node, x in series.items() if tape.kinds[node] == PRODUCT and not x.length())
+        late = any(all(x in series and series[x].length() for x in tape.operands[node]) for node in products)
+        return late or not all(c.is_finite() for x in (*self._expander.states, *self._expander.risky) for c in self[x])
 
     def fastest_rate(self) -> float:
         """Return the fastest rate at which a state forgets itself."""

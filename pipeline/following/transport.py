@@ -22,6 +22,7 @@ from .jets import Jet
 from .stepper import Stepper
 
 _SECOND_RUN = 5  # bits fewer
+_FIRST_ORDERS = 20  # in which every product must begin, for Taylor's method to notice it
 _FIRST_SPAN = 0.4  # of a singular phase whose length is not known
 
 
@@ -43,9 +44,7 @@ class Transport:
         if _is_stationary(system, jet):
             wait = share * min(length, 1.0)
             return jet.with_({time: jet.values[time] + wait * (system.rates[time] != ZERO)}, {time: []}), wait
-        expander = self.expander(system, jet, system.outputs)
-        expansion = expander.expand(jet.values, 2)
-        singular = not all(x.is_finite() for node in (*expander.states, *expander.risky) for x in expansion[node])
+        singular = self.expander(system, jet, system.outputs).expand(jet.values, _FIRST_ORDERS).is_singular()
         span: list[arb] = []
 
         def run(stepper: Stepper) -> None:
