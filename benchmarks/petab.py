@@ -1,6 +1,6 @@
 """odescope beside symident on PEtab problems: reading and analysing, each in a process of its own, with its start-up.
 
-    python benchmarks/petab.py FOLDER [--only NAME]... [--time-limit S] [--peer-limit S]
+    python benchmarks/petab.py FOLDER [--release PYTHON] [--only NAME]... [--time-limit S] [--peer-limit S]
 
 FOLDER has a folder with a YAML file for each problem. symident runs `detect` with its defaults and every core;
 `--peer-limit 0` leaves it out. Memory is the largest resident size of a process and its children, sampled.
@@ -8,7 +8,6 @@ FOLDER has a folder with a YAML file for each problem. symident runs `detect` wi
 
 from __future__ import annotations
 
-import argparse
 import json
 import sys
 import tempfile
@@ -18,6 +17,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import psutil
+from harness import beside, environment, header, parser_for, row
 
 OURS = [sys.executable, "-m", "odescope", "analyze", "--format", "json"]
 PEER_SCRIPT = """
@@ -49,8 +49,9 @@ def summary(text: str) -> str:
 
 def run(command: list[str], problem: Path, limit: float) -> Run:
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
+        variables = environment(None if command[0] == sys.executable else command[0])
         began, peak = time.perf_counter(), 0
-        process = psutil.Popen([*command, str(problem)], stdout=output, stderr=errors)
+        process = psutil.Popen([*command, str(problem)], stdout=output, stderr=errors, env=variables)
         while (status := process.poll()) is None and time.perf_counter() - began < limit:
             with suppress(psutil.Error):
                 peak = max(peak, sum(member.memory_info().rss for member in family(process)))
@@ -71,14 +72,14 @@ def size(problem: Path) -> int:
     return sum(file.stat().st_size for file in problem.parent.iterdir())
 
 
-def compared(ours: Run, peer: Run) -> str:
-    if not ours.finished or not (peer.finished or peer.outcome == "cut off"):
-        return ""
-    return f"{'' if peer.finished else 'over '}{peer.seconds / ours.seconds:.1f}"
+def compared(ours: Run, other: Run) -> list:
+    if not (other.finished or other.outcome == "cut off"):
+        return ["error", ""]
+    return beside(ours.seconds, other.seconds if other.finished else None, other.seconds)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = parser_for(__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--only", action="append", default=[], help="problems whose name has this in it")
     parser.add_argument("--time-limit", type=float, default=600, help="seconds for odescope on one problem")
@@ -88,14 +89,15 @@ def main() -> None:
     problems = [path for path in problems if any(part in path.parent.name for part in options.only or [""])]
     if not problems:
         parser.error("no problem was found")
-    for command in (OURS, PEER) if options.peer_limit else (OURS,):
+    others = {"Release": ([options.release, *OURS[1:]], options.time_limit), "symident": (PEER, options.peer_limit)}
+    others = {name: (command, limit) for name, (command, limit) in others.items() if command[0] and limit}
+    for command in (OURS, *(command for command, _ in others.values())):
         run(command, min(problems, key=size), 60)  # fills the caches
-    print("| Problem | odescope, s | MB | Outcome | symident, s | Outcome | Times faster |", "|---" * 7 + "|", sep="\n")
+    header("Problem", "Outcome", "Seconds", "MB", *(title for name in others for title in (f"{name}, s", "Ratio")))
     for problem in problems:
         ours = run(OURS, problem, options.time_limit)
-        peer = run(PEER, problem, options.peer_limit) if options.peer_limit else Run(0, 0, False, "not run")
-        cells = [f"{ours.seconds:.1f}", ours.megabytes, ours.outcome, f"{peer.seconds:.1f}", peer.outcome]
-        print(f"| {problem.parent.name}", *cells, f"{compared(ours, peer)} |", sep=" | ", flush=True)
+        cells = (cell for command, limit in others.values() for cell in compared(ours, run(command, problem, limit)))
+        row(problem.parent.name, ours.outcome, ours.seconds, ours.megabytes, *cells)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """How many BioModels have an undetermined variable, with the middle state as the only output, and why.
 
-    python benchmarks/coverage.py FOLDER {plain,model-starts,steady-state} [--part I/N] [--time-limit S]
+    python benchmarks/undetermined.py FOLDER [plain] [model-starts] [steady-state] [--part I/N] [--time-limit S]
 
 The analysis counts its work and does not time it, so the shares do not depend on the machine. The time limit only cuts
 off the few largest networks; a model that it cuts off counts as undetermined.
@@ -8,12 +8,13 @@ off the few largest networks; a model that it cuts off counts as undetermined.
 
 from __future__ import annotations
 
-import argparse
 import time
 import warnings
 from collections import Counter
 from pathlib import Path
 from threading import Event, Timer
+
+from harness import header, parser_for, row
 
 import odescope
 from odescope.models.reasons import Reason, Stop, Unfollowed
@@ -40,23 +41,26 @@ def cause_of(file: Path, options: dict, seconds: float) -> tuple[str, str] | Non
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = parser_for(__doc__, release=False)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("start", choices=OPTIONS)
+    parser.add_argument("starts", nargs="*", help=f"among {', '.join(OPTIONS)}; by default all")
     parser.add_argument("--part", default="1/1", help="take every Nth file, beginning with the Ith")
     parser.add_argument("--time-limit", type=float, default=120, help="seconds for one file")
     options = parser.parse_args()
     warnings.simplefilter("ignore")
     first, step = map(int, options.part.split("/"))
-    causes: Counter[str] = Counter()
-    for file in sorted(options.folder.glob("*.xml"))[first - 1 :: step]:
-        began = time.process_time()
-        if found := cause_of(file, OPTIONS[options.start], options.time_limit):
-            causes[found[0]] += 1
-            print(f"{file.stem} {time.process_time() - began:.2f} s {found[0]} {found[1]}", flush=True)
-    total = causes.total()
-    print(f"{total - causes['decided']} of {total} ({1 - causes['decided'] / total:.1%}) have an undetermined variable")
-    print(", ".join(f"{cause}: {count}" for cause, count in causes.most_common()))
+    found = {start: Counter[str]() for start in options.starts or OPTIONS}
+    for start, causes in found.items():
+        for file in sorted(options.folder.glob("*.xml"))[first - 1 :: step]:
+            began = time.process_time()
+            if cause := cause_of(file, OPTIONS[start], options.time_limit):
+                causes[cause[0]] += 1
+                print(f"{file.stem} {time.process_time() - began:.2f} s", *cause, flush=True)
+    header("Initial conditions", "Models", "Undetermined", "Share", "Causes")
+    for start, causes in found.items():
+        total, left = causes.total(), causes - Counter(decided=causes["decided"])
+        named = ", ".join(f"{cause.lower().replace('_', ' ')} {count}" for cause, count in left.most_common())
+        row(start, total, left.total(), f"{left.total() / total:.1%}", named)
 
 
 if __name__ == "__main__":
