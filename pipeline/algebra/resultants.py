@@ -158,7 +158,7 @@ def _bezout(a: list[nmod_mpoly], b: list[nmod_mpoly]) -> Work[list[list[nmod_mpo
 
 
 def _by_minors(rows: list[list[nmod_mpoly]]) -> Work[nmod_mpoly]:
-    minors = {(column,): entry for column, entry in enumerate(rows[0])}
+    minors: dict[tuple[int, ...], nmod_mpoly] = {(column,): entry for column, entry in enumerate(rows[0])}
     for size, row in enumerate(rows[1:], 2):
         larger = {}
         for columns in combinations(range(len(rows)), size):

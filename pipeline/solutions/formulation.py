@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from random import Random
-from typing import Any
+from typing import Any, TypeAlias
 
 from sympy import Expr, Symbol
 
@@ -23,7 +24,7 @@ from .free_timing import FreeTiming
 from .layout import ExperimentCopy, Layout
 from .lifting import Lifting
 
-Question = str | Expr  # a variable's name, or a rational function of initial values and parameters
+Question: TypeAlias = str | Expr  # a variable's name, or a rational function of initial values and parameters
 
 
 @dataclass(kw_only=True)
@@ -81,21 +82,21 @@ def _courses(result: Result, copies: Sequence[ExperimentCopy]) -> dict[str, Any]
     model, unknowns = result.equations, unknowns_of(result.equations, result.settings)
     measured, causes = set[Question](), dict[Question, set[str]]()
     for copy in copies:
-        experiment, uses = copy.experiment, dict[str, list[str]]()
+        experiment, uses = copy.experiment, defaultdict[str, list[str]](list)
         for name, formula in (
             *model.definitions.items(),
             *model.rates.items(),
             *model.starts.items(),
             *experiment.expressions(),
         ):
-            uses.setdefault(name, []).extend(names_in(formula))
+            uses[name] += names_in(formula)
         for event in copy.events:
             for name in event.assignments:
-                uses.setdefault(name, []).extend(names_in(*event.expressions()))
+                uses[name] += names_in(*event.expressions())
         own = {x.symbol: x for x in unknowns if x.experiment is None}
         own |= {x.symbol: x for x in unknowns if x.experiment == copy.index}
         for state in model.rates.keys() - copy.unknown_starts:
-            behind = [own[x] for x in closure([state], lambda name, uses=uses: uses.get(name, ())) if x in own]
+            behind = [own[x] for x in closure([state], uses.__getitem__) if x in own]
             if Symbol(state) in copy.outputs:
                 measured.add(own[state].name)
             elif not experiment.steady_state and all(x.role is not Role.UNKNOWN_INPUT for x in behind):

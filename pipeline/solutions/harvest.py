@@ -127,11 +127,11 @@ def linear_relations(
         entries.append((total.coeffs() + padding)[:length])
     yield 1e-9 * count**3
     matrix, rank = nmod_mat(count, length, list(chain.from_iterable(entries)), prime).transpose().rref()
-    pivots, column = [], 0
+    pivots, place = list[int](), 0
     for row in range(rank):
-        while not matrix[row, column]:
-            column += 1
-        pivots.append(column)
+        while not matrix[row, place]:
+            place += 1
+        pivots.append(place)
     free = sorted(set(range(count)).difference(pivots))
     return [{x: value for x in (pivot, *free) if (value := int(matrix[row, x]))} for row, pivot in enumerate(pivots)]
 

@@ -58,7 +58,7 @@ class Inquiry:
                 going = yield from search.until_news()
                 self._read()
             self.given_up = search.given_up
-            if not (implied := self._implied()) or wanted.issubset(filter(self._is_unique, wanted)):
+            if not (implied := self._implied()) or all(map(self._is_unique, wanted)):
                 return
             shown = [x for x in dynamics.watched if self._is_unique(x)]
             dynamics = replace(dynamics, outputs=tuple(dict.fromkeys([*dynamics.outputs, *implied, *shown])))

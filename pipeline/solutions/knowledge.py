@@ -43,6 +43,7 @@ class Knowledge:
         self.constraints: list[int] = []  # those among them whose series is known
         self.equations: dict[Equation, None] = {}
         self.rigid_relations: set[frozenset] = set()  # sets of monomials in series that satisfy only one relation
+        self.awaiting_proof = 0  # relations whose equations are found, and need only the test that they hold
         self.version = 0  # rises with every piece of news
         self._inverses: dict[Equation, int] = {}
         self._seen: set[Equation] = set()
@@ -146,7 +147,7 @@ class Knowledge:
     def _simplify_equations(self) -> None:
         before = None
         while before != len(self.unknown):
-            before, simplified = len(self.unknown), {}
+            before, simplified = len(self.unknown), dict[Equation, None]()
             for equation in self.equations:
                 if not all(self.unknown.issuperset(monomial) for monomial, _ in equation):
                     equation = self._normal(dict(equation))

@@ -101,7 +101,11 @@ class _Sampler:
                     seen.add(key)
                     found.append((top, bottom, self._equation(terms)))
             if found and self._kinds is None:
-                self._kinds = yield from self._known_ratios()
+                knowledge.awaiting_proof += 1
+                try:
+                    self._kinds = yield from self._known_ratios()
+                finally:
+                    knowledge.awaiting_proof -= 1
             if found and (kinds := self._kinds):
                 equations = [equation for top, bottom, equation in found if kinds[top] == kinds[bottom]]
                 knowledge.add(sorted(equations, key=lambda x: max(map(len, x)))[:_MOST_EQUATIONS])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence, Set
 from dataclasses import dataclass
 from enum import Enum
 from functools import partial
@@ -30,8 +30,8 @@ class _Kind(Enum):
     PARAMETERS = 0.0, 1.0, 0.0
     HARVEST = 0.0, 0.9, 0.0
     CANDIDATES = _TURN, 1.0, 0.0
-    ELIMINATION = _TURN / 2, 0.6, 1.0
-    SAMPLING = 0.02, 0.35, 0.01
+    ELIMINATION = _TURN / 2, 0.35, 0.8
+    SAMPLING = 0.02, 0.6, 0.01
     JETS = 0.01, 1.0, 0.0
 
 
@@ -90,7 +90,8 @@ class RouteSearch:
             if announced is None:
                 return False
             task.announced = announced
-            if task.spent + announced > end or self.knowledge.version != version:
+            is_urgent = task.kind is _Kind.SAMPLING and self.knowledge.awaiting_proof
+            if (task.spent + announced > end and not is_urgent) or self.knowledge.version != version:
                 return True
         self.given_up = True
         return False
@@ -131,9 +132,12 @@ class RouteSearch:
         if knowledge.dynamics.hidden:
             yield _Kind.JETS, frozenset(knowledge.unknown), self._solve_first_orders
             return
-        for part in connected([*uses, *knowledge.equations], lambda x: uses.get(x) or _variables(x)):
-            constraints, equations = [x for x in part if x in uses], [dict(x) for x in part if x not in uses]
-            unknowns = parameters & set().union(*(uses.get(x) or _variables(x) for x in part))
+        members: dict[int | Equation, Set[int]] = {x: _variables(x) for x in knowledge.equations}
+        members.update(uses.items())
+        for part in connected(members, members.__getitem__):
+            constraints = [x for x in part if isinstance(x, int)]
+            equations = [dict(x) for x in part if not isinstance(x, int)]
+            unknowns = parameters & set().union(*map(members.__getitem__, part))
             if constraints:
                 solve = partial(self._solve_jets, knowledge, constraints, equations, unknowns)
                 yield _Kind.JETS, (frozenset(part), frozenset(unknowns)), solve

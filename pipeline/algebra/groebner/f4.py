@@ -66,7 +66,7 @@ class GroebnerBasis:
         rows = yield from (yield from self._kernel_for(matrix)).echelon(matrix)
         used = rows.any(0)
         monomials, rows = matrix.monomials[matrix.free[used]], rows[:, used]
-        whole, new = [], []
+        whole, new = [], list[int]()
         for row in rows:
             places = np.flatnonzero(row)
             content = monomials[places[-1]] * self._units
@@ -122,7 +122,7 @@ class GroebnerBasis:
         """Stay on FLINT until the time spent there would have paid for loading the compiled code."""
         seconds, loaded = small.seconds(matrix), f"{__package__}.large" in sys.modules
         self._spent += seconds
-        if self._kernel or seconds < _WORTH_COMPILED or (self._spent < _LOADING_SECONDS / 2 and not loaded):
+        if self._kernel or seconds < _WORTH_COMPILED or (self._spent < _LOADING_SECONDS and not loaded):
             return self._kernel or small
         yield 0.0 if loaded else _LOADING_SECONDS
         from . import large
