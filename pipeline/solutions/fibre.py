@@ -39,19 +39,21 @@ class Fibre:
 
     def take_if_whole(self, knowledge: Knowledge, equations: Sequence[Polynomial]) -> Work[None]:
         """Settle the parameters of a Gröbner basis, if it has finitely many solutions and all of them fit."""
-        if (block := (yield from self._block(knowledge, equations, finished=False))) and block.whole:
+        basis = GroebnerBasis(equations, sorted(set().union(*map(variables_of, equations))), knowledge.prime)
+        yield from basis.run()
+        if (block := (yield from self._block(knowledge, basis, finished=False))) and block.whole:
             yield from self._keep(knowledge, [block])
 
-    def take(self, knowledge: Knowledge, equations: Sequence[Polynomial]) -> Work[bool]:
+    def take(self, knowledge: Knowledge, basis: GroebnerBasis, equations: Sequence[Polynomial]) -> Work[bool]:
         """Settle unknowns that share no constraint with any others. Return False if the equations are too weak."""
         blocks, failing = [], []
         for part in connected(equations, variables_of):
-            if (block := (yield from self._block(knowledge, part, finished=True))) is None:
+            if (block := (yield from self._block(knowledge, basis.part(part), finished=True))) is None:
                 return False
             blocks.append(block)
             failing += [] if block.whole else part
         if sum(not block.whole for block in blocks) > 1:  # their candidates may fit together, though not alone
-            if (block := (yield from self._block(knowledge, failing, finished=True))) is None:
+            if (block := (yield from self._block(knowledge, basis.part(failing), finished=True))) is None:
                 return False
             blocks = [*(x for x in blocks if x.whole), block]
         yield from self._keep(knowledge, blocks)
@@ -73,13 +75,10 @@ class Fibre:
                 self.blocks += [replace(block, real=tuple(real))] if block.others else []
                 knowledge.pin(block.variables)
 
-    def _block(self, knowledge: Knowledge, equations: Sequence[Polynomial], finished: bool) -> Work[SolvedBlock | None]:
-        variables = sorted(set().union(*map(variables_of, equations)))
-        wanted = [x for x in variables if x in knowledge.sample.values]
+    def _block(self, knowledge: Knowledge, basis: GroebnerBasis, finished: bool) -> Work[SolvedBlock | None]:
+        wanted = sorted(x for x in basis.store.variables if x in knowledge.sample.values)
         if knowledge.unknown.isdisjoint(wanted):
             return SolvedBlock(frozenset(), (), True)
-        basis = GroebnerBasis(equations, variables[::-1], knowledge.prime)
-        yield from basis.run()
         orbits = yield from simple_points(basis, wanted, self._random)
         others = [x for x in orbits or () if any(x.coordinates[y] != knowledge.values[y] for y in wanted)]
         if orbits is None or len(others) == len(orbits):

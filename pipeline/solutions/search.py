@@ -185,7 +185,7 @@ class RouteSearch:
                 return
             reduced = yield from basis.reduced()
             if unknowns <= set().union(*map(variables_of, reduced)) and (
-                yield from self.fibre.take(knowledge, reduced)
+                yield from self.fibre.take(knowledge, basis, reduced)
             ):
                 return
 

@@ -8,7 +8,7 @@ from types import ModuleType
 
 import numpy as np
 
-from ..polynomials import Polynomial, monomial_of
+from ..polynomials import Polynomial, monomial_of, variables_of
 from ..work import Work
 from . import small
 from .store import Array, Macaulay, Store
@@ -40,6 +40,14 @@ class GroebnerBasis:
         self.active = np.zeros(0, np.int64)  # the elements whose leading monomials are minimal
         self._waiting = np.array(self.store.add_polynomials([x for x in polynomials if x]), np.int64)
         self._pairs, self._lcms = np.zeros((0, 2), np.int64), self.store.leads[:0]
+
+    def part(self, elements: Sequence[Polynomial]) -> GroebnerBasis:
+        """Return as a basis some `reduced` elements of this complete one that share no variable with the rest."""
+        weights, used = dict(zip(self.store.variables, self.store.weights.tolist(), strict=True)), set[int]()
+        used.update(*map(variables_of, elements))
+        basis = GroebnerBasis(elements, [x for x in weights if x in used], self.store.prime, weights)
+        basis.active, basis._waiting = basis._waiting, basis.active
+        return basis
 
     @property
     def complete(self) -> bool:

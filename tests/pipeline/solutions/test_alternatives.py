@@ -33,7 +33,7 @@ def test_a_state_that_a_conserved_total_gives_is_named_too():
 
 
 def test_three_values_are_permuted_and_an_order_picks_one():
-    found = solutions("x' = 0\ny1 = a + b + c\ny2 = a*b + b*c + a*c\ny3 = a*b*c")
+    found = solutions("x' = a + b + c\nz' = a*b + b*c + a*c\nw' = a*b*c\ny1 = x\ny2 = z\ny3 = w")
     images = {tuple(other.values.get(name.name, name) for name in (a, b, c)) for other in found.maps}
     assert images == {(a, c, b), (b, a, c), (b, c, a), (c, a, b), (c, b, a)}
     assert (found.count, found.conditions) == (6, (Greater(a, b), Greater(b, c)))
