@@ -81,9 +81,10 @@ class Batches:
     def _collect(self, values: Array, order: int, length: int, history: Array) -> None:
         plan = transform_of(size_for(length - GROUP), self._prime)
         scratch = zeros(self._budget, threads.THREADS, *scratch_shape(plan.size, MOST_COLUMNS))
-        for first, stop in portions(self._budget, len(history), 20 * history.shape[1] * plan.size // threads.THREADS):
+        work = 20 * history.shape[1] * plan.size
+        for first, stop in portions(self._budget, len(history), work // threads.THREADS):
             arguments = values, order, length, history, self._collectors, first, stop, scratch, plan, self._field
-            threads.share(collect, threads.THREADS, 1, *arguments)
+            threads.share(collect, threads.threads_for(work * (stop - first - 1)), 1, *arguments)
 
     def _history_for(self, steps: int, length: int) -> Array:
         shape = len(self._network.tasks), steps, WIDE + whole(length) + 8
