@@ -1,6 +1,6 @@
 """The MATLAB functions that a script may call. Importing a module here registers its functions."""
 
-from . import containers, mathematics, matrices, reductions, symbolic, texts
+from . import containers, derivatives, mathematics, matrices, reductions, symbolic, texts
 from .registry import FUNCTIONS
 from .session import NOT_RUN, OUTSIDE, ScriptError
 from .sets import equal

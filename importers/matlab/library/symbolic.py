@@ -1,4 +1,4 @@
-"""The Symbolic Math Toolbox: declaring symbols, substituting and differentiating."""
+"""The Symbolic Math Toolbox: declaring symbols and substituting."""
 
 from __future__ import annotations
 
@@ -11,10 +11,10 @@ import sympy
 from sympy import Expr, Function, Symbol
 
 from ....models import ModelError, UnsupportedError
-from ....models.expressions import COMPARISONS, Switch, partial_factors
+from ....models.expressions import COMPARISONS
 from .. import operators, syntax
 from ..algebra import FUNCTION_STEPS, SYMBOLIC_STEPS
-from ..arrays import EMPTY, Array, Kind, characters, filled, row, scalar
+from ..arrays import Array, Kind, characters, row, scalar
 from ..evaluator import Scope
 from ..formatting import formatted
 from ..lexer import Type, tokens
@@ -54,7 +54,7 @@ def declare(call: Call, *arguments: Array) -> None:
 def _words(call: Call, argument: Array) -> list[str]:
     if argument.kind is Kind.DOUBLE:
         return [str(list(shape_from(call, [argument])))]
-    return [symbol.name for symbol in _symbols(call, argument)] if argument.kind is Kind.SYM else argument.texts()
+    return [symbol.name for symbol in plain_symbols(call, argument)] if argument.kind is Kind.SYM else argument.texts()
 
 
 def _declare_function(call: Call, name: str, parameters: str) -> None:
@@ -124,7 +124,7 @@ def _undefined(call: Call, name: str) -> Array:
     return scalar(Kind.FUNCTION_HANDLE, run)
 
 
-def _symbols(call: Call, array: Array) -> Sequence[Symbol]:
+def plain_symbols(call: Call, array: Array) -> Sequence[Symbol]:
     items = call.run.plain(to_symbolic(call, array)).items
     if not all(item.is_Symbol for item in items):
         raise ModelError(f"'{call.name}' is given an expression where it needs symbols", "Pass plain symbols")
@@ -133,7 +133,7 @@ def _symbols(call: Call, array: Array) -> Sequence[Symbol]:
 
 @provides("symfun")
 def symbolic_function(call: Call, formula: Array, arguments: Array) -> Array:
-    return replace(formula.numeric(), kind=Kind.SYM, arguments=tuple(_symbols(call, arguments)))
+    return replace(formula.numeric(), kind=Kind.SYM, arguments=tuple(plain_symbols(call, arguments)))
 
 
 @provides("formula")
@@ -187,7 +187,7 @@ def free_symbols(call: Call, value: Array) -> Array:
     return row(Kind.SYM, sorted((node for node in nodes if node.is_Symbol), key=lambda symbol: symbol.name))
 
 
-def _only_variable(call: Call, value: Array) -> Array:
+def only_variable(call: Call, value: Array) -> Array:
     """Return the variable that is meant when none is given, if there can be no doubt."""
     symbols = value.arguments or free_symbols(call, value).items or (Symbol("x"),)
     if len(symbols) > 1:
@@ -205,7 +205,7 @@ def substitute(call: Call, value: Array, old: Array | None = None, new: Array | 
     elif new is None and old.kind is Kind.STRUCT:
         old, new = row(Kind.STRING, old.fields()), row(Kind.CELL, old.fields().values())
     elif new is None:
-        old, new = _only_variable(call, value), old
+        old, new = only_variable(call, value), old
     targets = [item for part in _parts(call, old) for item in part.items]
     values = _parts(call, new)
     if len(values) != len(targets):
@@ -231,67 +231,3 @@ def _replaced(call: Call, item: Expr, targets: Sequence[Expr], values: Sequence[
             call.algebra.spend(SYMBOLIC_STEPS * call.algebra.size(item))
             item = item.subs(target, mark)
     return call.algebra.rebuilt(item, dict(zip(marks, values, strict=True)), {})
-
-
-def _derivative(call: Call, item: Expr, variable: Expr) -> Expr:
-    """Differentiate each distinct part once; SymPy's own `diff` is asked only about single functions."""
-    algebra, slopes = call.algebra, {variable: sympy.S.One}
-    for node in algebra.nodes([item]):
-        moving = [at for at, argument in enumerate(node.args) if slopes.get(argument)]
-        if moving and node != variable:
-            terms = [algebra.multiply((_partial(call, node, at), slopes[node.args[at]])) for at in moving]
-            slopes[node] = algebra.add(terms)
-    return slopes.get(item, sympy.S.Zero)
-
-
-def _partial(call: Call, node: Expr, at: int) -> Expr:
-    if isinstance(node, Switch) or not (node.is_Function or node.is_Add or node.is_Mul or node.is_Pow):
-        raise UnsupportedError("a switch, or a derivative, cannot be differentiated", "Write the result by hand")
-    call.algebra.spend(SYMBOLIC_STEPS)
-    return call.algebra.checked(call.algebra.multiply(partial_factors(node, at)))
-
-
-def _variables(call: Call, array: Array) -> Sequence[Expr]:
-    items = call.run.plain(to_symbolic(call, array)).items
-    return items if all(item.is_Symbol or item.is_Function for item in items) else _symbols(call, array)
-
-
-@provides("diff")
-def differentiate(call: Call, value: Array, *by: Array) -> Array:
-    if value.kind is not Kind.SYM and not any(each.kind is Kind.SYM for each in by):
-        if by or 1 not in value.shape or len(value.items) < 2:
-            raise call.unsupported()
-        ends = [row(value.kind, value.items[1:]), row(value.kind, value.items[:-1])]
-        differences = operators.chain(call.algebra, ["-"], ends)
-        return differences if value.rows == 1 else differences.transposed()
-    value = call.run.plain(to_symbolic(call, value))
-    orders = [call.count(each) for each in by if each.kind <= Kind.DOUBLE]
-    if orders and (len(orders) > 1 or len(by) > 2):
-        raise call.unsupported()
-    order = orders[0] if orders else 1
-    variables = [each for each in by if each.kind > Kind.DOUBLE] or [_only_variable(call, value)]
-    for variable in variables:
-        symbol = row(Kind.SYM, _variables(call, variable)).only()
-        call.algebra.spend(order)
-        for _ in range(order):
-            value = replace(value, items=[_derivative(call, item, symbol) for item in value.items])
-    return value
-
-
-@provides("jacobian")
-def jacobian(call: Call, value: Array, variables: Array | None = None) -> Array:
-    if min(value.shape) > 1:
-        raise call.unsupported()
-    items = call.run.plain(to_symbolic(call, value)).items
-    symbols = _variables(call, free_symbols(call, value) if variables is None else variables)
-    shape = filled(Kind.SYM, len(items), len(symbols))
-    return replace(shape, items=[_derivative(call, item, symbol) for symbol in symbols for item in items])
-
-
-@provides("gradient hessian")
-def gradient(call: Call, value: Array, variables: Array = EMPTY) -> Array:
-    if value.kind is not Kind.SYM or not value.is_scalar:
-        raise call.unsupported()
-    variables = variables if variables.items else free_symbols(call, value)
-    first = jacobian(call, value, variables).transposed()
-    return first if call.name == "gradient" else jacobian(call, first, variables)
