@@ -158,6 +158,10 @@ class Model:
         """Every name that an expression may use."""
         return (*self.rates, *self.parameters, *self.constants, *self.inputs, *self.unknown_inputs, *self.definitions)
 
+    def outputs_in(self, experiment: Experiment) -> Mapping[str, Expr]:
+        """Return what is watched during an experiment: its own outputs, or else the model's."""
+        return self.outputs if experiment.outputs is None else experiment.outputs
+
     def expressions(self) -> Iterator[tuple[str, Expr]]:
         """Yield every expression, with the name that it belongs to."""
         for part in (self.definitions, self.rates, self.outputs, self.starts, self.file_starts, self.functions):

@@ -24,6 +24,8 @@ from .expressions import (
 )
 from .model import Event
 
+WINDOW_WORDS = ("from", "to", "until", "while")  # what ends the outputs of an `observe:` line
+
 
 @dataclass(frozen=True)
 class Schedule:

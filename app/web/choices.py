@@ -48,7 +48,7 @@ def rows(model: Model) -> list[Row]:
 def _measured(model: Model) -> tuple[dict[str, Expr], bool]:
     """Return the outputs that the model states, and whether they are other than one set for all experiments."""
     outputs, experiments = {} if model.outputs_assumed else dict(outputs_of(model)), model.experiments
-    alike = all((model.outputs if e.outputs is None else e.outputs) == outputs for e in experiments)
+    alike = all(model.outputs_in(each) == outputs for each in experiments)
     return outputs, bool(outputs) and (not alike or any(each.final_outputs for each in experiments))
 
 

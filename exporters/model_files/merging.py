@@ -48,7 +48,7 @@ def _merged(model: Model, experiment: Experiment) -> Model:
     return replace(
         model,
         rates={**model.rates, **dict.fromkeys(stepped, S.Zero)},
-        outputs=model.outputs if experiment.outputs is None else experiment.outputs,
+        outputs=model.outputs_in(experiment),
         definitions={**model.definitions, **defined},
         starts={**model.starts, **experiment.starts, **stepped},
         nominal={name: value for name, value in model.nominal.items() if name not in defined},

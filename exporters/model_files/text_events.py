@@ -8,10 +8,8 @@ from dataclasses import replace
 from sympy import Expr
 
 from ...models import Event, Model
-from ...models.schedules import Schedule, Window, dose_of, schedule_of
+from ...models.schedules import WINDOW_WORDS, Schedule, Window, dose_of, schedule_of
 from .text_notation import ModelNotation, quoted, spelt
-
-_WINDOW_WORDS = ("from", "to", "until", "while")
 
 
 def event_lines(events: Sequence[Event], model: Model, notation: ModelNotation, start: Expr | None) -> Iterator[str]:
@@ -75,4 +73,4 @@ def observe_line(name: str, window: Window, notation: ModelNotation) -> str:
     ends = (
         f" {word} {notation(time)}" for word, time in (("from", window.start), ("to", window.end)) if time is not None
     )
-    return f"observe: {quoted(name) if name in _WINDOW_WORDS else spelt(name)}{''.join(ends)}"
+    return f"observe: {quoted(name) if name in WINDOW_WORDS else spelt(name)}{''.join(ends)}"

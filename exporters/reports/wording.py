@@ -10,7 +10,7 @@ from sympy import Expr
 
 from ...models import Algorithm, Model, Result, Role, Variable, Verdict
 from ...models.expressions import walk
-from ...models.reasons import Doubt
+from ...models.reasons import Doubt, listed
 from ...models.solutions import FunctionVerdict, Uniqueness
 from .document import Formula, Name, Strong, Text, counted, joined, named, sentence
 from .names import ReadableNames
@@ -119,7 +119,7 @@ def _problems(result: Result) -> Iterator[str]:
             f"{count if i else _share(count, totals[role], noun)} {words}" for i, (count, words) in enumerate(found)
         ]
         if shares:
-            yield " and ".join(filter(None, (", ".join(shares[:-1]), shares[-1])))
+            yield listed(shares)
 
 
 def _share(count: int, total: int, noun: str) -> str:
@@ -130,7 +130,7 @@ def _share(count: int, total: int, noun: str) -> str:
 
 def outputs_of(model: Model) -> list[tuple[str, Expr]]:
     """Return each distinct output of any experiment."""
-    chosen = [model.outputs if e.outputs is None else e.outputs for e in model.experiments] or [model.outputs]
+    chosen = [model.outputs_in(experiment) for experiment in model.experiments] or [model.outputs]
     chosen += [experiment.final_outputs for experiment in model.experiments]
     return list(dict.fromkeys(output for each in chosen for output in each.items()))
 

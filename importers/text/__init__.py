@@ -7,7 +7,6 @@ from pathlib import Path
 
 from ...models import Model, ModelError, limits
 from ...models.reasons import listed
-from ..expressions import parse_expression
 from ..source import decode
 from .reader import read_statements
 from .statements import keyword_of, split

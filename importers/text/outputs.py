@@ -12,14 +12,12 @@ from ...models.edit import named_outputs
 from ...models.errors import suggest
 from ...models.expressions import AnyOf
 from ...models.notation import to_text
-from ...models.schedules import Window, watched
+from ...models.schedules import WINDOW_WORDS, Window, watched
 from ..expressions import END, Tokens, is_name, shown
 from .events import constant_time
 from .formulas import TextFormulas
 from .names import NameKind
 from .statements import Statement, list_items
-
-_WINDOW_WORDS = ("from", "to", "until", "while")
 
 
 @dataclass(frozen=True)
@@ -83,7 +81,7 @@ def observations(statements: Iterable[Statement], formulas: TextFormulas) -> lis
 
 def _observation(statement: Statement, formulas: TextFormulas) -> Observation:
     tokens, outputs = statement.tokens(), []
-    while tokens.peek() not in _WINDOW_WORDS:
+    while tokens.peek() not in WINDOW_WORDS:
         if not is_name(tokens.peek()):
             remedy = "Write observe: y from 2 to 5 or observe: y while x > 1, and list what is measured under outputs"
             raise tokens.error("the line does not say when the outputs are watched", remedy)

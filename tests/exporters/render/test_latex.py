@@ -9,7 +9,7 @@ from odescope.exporters import formatted
 from odescope.exporters.render.latex_math import Mathematics, Symbols
 from odescope.exporters.render.latex_text import escape, subscripted
 from odescope.exporters.reports.names import ReadableNames
-from odescope.importers.text import parse_expression
+from odescope.importers.expressions import parse_expression
 from odescope.models import Algorithm, Settings
 from odescope.models.run import Run, Status
 from odescope.pipeline.local.lie_derivatives import lie_derivatives
