@@ -52,21 +52,25 @@ def not_an_equation(tokens: Tokens) -> ModelError:
         cause = "the left side is no single name, and algebraic equations are not supported"
         remedy = "Solve it for one variable and write z = ..., or differentiate it to get z' = ..."
         return UnsupportedError(cause, remedy, line=tokens.line)
-    if not is_name(first):
-        return tokens.unexpected("a name")
-    if first.lower() in KEYWORDS:
-        return tokens.error(f"a colon is missing after {shown(first)}", f"Write {first}: ...")
+    if error := _wrong_beginning(tokens, first):
+        return error
     return tokens.error(
         cause, "Write x' = ... or dx/dt = ... for a state, x(0) = ... for a start, name = ... for a definition"
     )
 
 
-def _without_a_sign(tokens: Tokens) -> ModelError:
-    first = tokens.peek()
+def _wrong_beginning(tokens: Tokens, first: str) -> ModelError | None:
     if not is_name(first):
         return tokens.unexpected("a name")
     if first.lower() in KEYWORDS:
         return tokens.error(f"a colon is missing after {shown(first)}", f"Write {first}: ...")
+    return None
+
+
+def _without_a_sign(tokens: Tokens) -> ModelError:
+    first = tokens.peek()
+    if error := _wrong_beginning(tokens, first):
+        return error
     if first[0] == "d" and len(first) < 5 and tokens.peek(1) == END:
         return tokens.error(f"{shown(first)} is not an equation", f"Write the derivative on one line: {first}/dt = ...")
     return tokens.error(f"the line that begins with {shown(first)} is not an equation", _EXAMPLE)
