@@ -74,7 +74,7 @@ class Settling:
         self._low, self._high = numpy.minimum(self._low, y), numpy.maximum(self._high, y)
         self._work += run.cost
         if self._work > MOST_WORK / 2 or self._epochs > _MOST_EPOCHS or self._undamped == _UNDAMPED_EPOCHS:
-            return self._give_up(self._symptom(run))
+            return self._give_up(self._symptom(run, endless=self._epochs > _MOST_EPOCHS))
         if run.elapsed <= self._epoch_end:
             return False
         self._epoch_end, self._epochs = 2 * run.elapsed, self._epochs + 1
@@ -85,7 +85,7 @@ class Settling:
         return self._waited > (_GRACE if self._moving else 0)
 
     def excuses_failure(self, run: Integration) -> bool:
-        return self._give_up(self._symptom(run) if run is self._run and run.diverged else None)
+        return self._give_up(self._symptom(run, endless=True) if run is self._run and run.diverged else None)
 
     def _give_up(self, symptom: str | None) -> bool:
         """The states that reach no output need not be waited for any longer."""
@@ -130,7 +130,8 @@ class Settling:
         self.exponential = self._slow.isdisjoint(self.zeros)
         self.values = {x: 0.0 if x in self.zeros else values[x] for x in run.states if x not in restless}
 
-    def _symptom(self, run: Integration) -> str | None:
+    def _symptom(self, run: Integration, endless: bool) -> str | None:
+        """Only an `endless` rise is growth: a slow approach to a steady state may look the same."""
         moving = [(n, state) for n, state in enumerate(run.states) if state in self._moving and state in self._needed]
         symbols = run.system.workspace.symbols
         if not moving:
@@ -138,4 +139,4 @@ class Settling:
         if swinging := [symbols[state].name for n, state in moving if self._swings[n] and not run.diverged]:
             return f"{listed(swinging, 4)} {'keep' if swinging[1:] else 'keeps'} oscillating"
         growing = [symbols[state].name for n, state in moving if abs(run.y[n]) >= 0.99 * self._peaks[n]]
-        return f"{listed(growing, 4)} {'keep' if growing[1:] else 'keeps'} growing" if growing else None
+        return f"{listed(growing, 4)} {'keep' if growing[1:] else 'keeps'} growing" if growing and endless else None
