@@ -69,8 +69,6 @@ class LocalInquiry:
         enclosure = self._first_phase()
         if not enclosure.is_decided and self.first:
             self._blend(enclosure)
-        if not enclosure.is_decided and self.first and not all(x.started for x in self.survey.itineraries):
-            self._at_switches(enclosure)
         if not enclosure.is_decided:
             self._go_on(enclosure)
 
@@ -148,7 +146,7 @@ class LocalInquiry:
             enclosure.close_if(deficiency, run.error_bound)
 
     def _go_on(self, enclosure: Enclosure) -> None:
-        """Look at the later phases: in a hurry if that is sound, and else, or then, in high precision."""
+        """Look at the later phases: in a hurry if that is sound, then at their switches, then in high precision."""
         from .experiments.hurrying import can_be_slowed
 
         assert self.survey is not None
@@ -158,6 +156,8 @@ class LocalInquiry:
         may_slow = timed and can_be_slowed(self._question.model, itineraries)
         if may_slow:
             self._hurry(enclosure)
+        if not enclosure.is_decided and self.first and not all(itinerary.started for itinerary in itineraries):
+            self._at_switches(enclosure)
         slowed = not self._question.functions  # a scaling of the parameters would change those
         if not enclosure.is_decided:
             self._follow(enclosure, may_slow and slowed)
