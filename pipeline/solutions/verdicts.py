@@ -43,15 +43,17 @@ class Verdicts:
         self._description: Description | None = None
 
     def find(self) -> Work[None]:
+        try:
+            yield from self._find()
+        except ArithmeticError:  # a root, a vast number or a denominator has no value modulo the prime
+            self._failure = Obstacle.NO_POINT()
+
+    def _find(self) -> Work[None]:
         if not self._asked and not self._parts:
             return
         parts = list(dict.fromkeys(x for each in self._parts.values() for x in each))
         yield 0.0
-        try:
-            first = with_totals(formulate(self._result, parts))
-        except ArithmeticError:
-            self._failure = Obstacle.NO_POINT()
-            return
+        first = with_totals(formulate(self._result, parts))
         self._first = Inquiry(first, _local_verdicts(self._result, first), self._parameters)
         self._inquiries.append(self._first)
         if first.gap:
@@ -100,7 +102,7 @@ class Verdicts:
         return least if self._first and self._first.most == least else None
 
     def _reason(self, question: Question, stopped: str | None) -> str:
-        if self._first is None:
+        if self._first is None or self._failure:
             return self._failure or stopped or ""
         formulation, parts = self._first.formulation, [question] if isinstance(question, str) else self._parts[question]
         if refused := [formulation.refused[x] for x in parts if x in formulation.refused]:
