@@ -75,6 +75,7 @@ class Unfollowed(Wording):
     DOMAIN = "at the nominal values the equations cease to have a value near t = {:.3g}"
     BLOW_UP = "at the nominal values the solution grows without bound near t = {:.3g}"
     SOLVER = "at the nominal values the equations could not be integrated past t = {:.3g}"
+    EMPTIED = "{} runs out in a finite time, where the equations are singular; end the experiment before that"
     CHATTER = "{} switches back and forth without end near t = {:.3g}"
     TOO_LONG = "the experiment was followed up to t = {:.3g}, and more may happen later; give it a duration"
     STILL_TELLING = "each repetition that was followed showed more; give the experiment a duration"

@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from random import Random
 
-from ..algebra.calculus import Derivation
+from ..algebra.calculus import Derivation, Differentiator
 from ..algebra.field import PRIMES
 from ..algebra.tape import ZERO
 from ..algebra.values import Unrelated
@@ -38,9 +38,10 @@ def at_switches(walker: Walker, legs: Sequence[Leg]) -> list[Flow]:
 
 
 def _loses_nothing(walker: Walker, before: dict[int, int]) -> bool:
-    """Return whether each state that has jumped is a function of its own old value, and of none of the others'."""
+    """Return whether each state that has jumped is a constant times its old value, plus what has not jumped."""
     jumped = {before[x]: walker.values[x] for x in walker.free if walker.values[x] != before[x]}
-    own = all(jumped.keys() & walker.tape.variables([new]) == {old} for old, new in jumped.items())
+    slopes = dict(zip(jumped, map(Differentiator(walker.tape, jumped), jumped.values()), strict=True))
+    own = all(slope.keys() == {old} and walker.is_constant(slope[old]) for old, slope in slopes.items())
     return own and all(map(walker.is_constant, walker.held.values()))
 
 
@@ -68,7 +69,7 @@ class _Sites:
                 seen.add(key)
                 covered.update(key[:2])
                 self._columns_taken, yielded = True, yielded + 2
-                walker.block.kinks += [kink] * (kink.time != ZERO)
+                walker.block.kinks += [kink] * kink.needs_time
                 yield from (kink.before, kink.after)
             if not goes_on or yielded >= _MOST_FLOWS:
                 break
@@ -101,12 +102,16 @@ class _Sites:
         changes = _identity(before) != _identity(after) or any(jumped[x] != on_guard[x] for x in self._states)
         regular = not any(starts.is_singular(flow.system, flow.start) for flow in (before, after))
         [leaving] = tape.substitute([Derivation(tape, after.system.rates)(margin)], after.start)
-        sticks = phase.guard.motion is Motion.STATES and Unrelated(tape, PRIMES[0], Random(0)).vanishes(leaving)
+        by_state = phase.guard.motion is Motion.STATES
+        sticks = by_state and (not regular or Unrelated(tape, PRIMES[0], Random(0)).vanishes(leaving))
         held = walker.held
         walker.values = generic
         walker.take(jumps)
         goes_on = not sticks and _loses_nothing(walker, generic) and held == walker.held
-        return Kink(before, after, tie, needs_time=True) if tie is not None and changes and regular else None, goes_on
+        if tie is None or not (changes and regular):
+            return None, goes_on
+        row = ZERO if by_state and self._columns_taken else tie  # a later switch's states have no columns to tie
+        return Kink(before, after, row, needs_time=tie != ZERO), goes_on
 
     def _onto(self, margin: int) -> int | None:
         """Solve the guard for the time or a state. Return what has no variation if the switch's time has none."""

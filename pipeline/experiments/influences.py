@@ -23,11 +23,21 @@ class Influences:
 
     @cached_property
     def switches(self) -> list[Expr]:
+        return [node for node in self._nodes if isinstance(node, Switch)]
+
+    @cached_property
+    def powers_of_states(self) -> list[Expr]:
+        """Those whose exponent is not a whole number."""
+        powers = (node for node in self._nodes if node.is_Pow and not node.exp.is_Integer)
+        return [power for power in powers if not self.states.isdisjoint(self._short_of_states([power.base]))]
+
+    @cached_property
+    def _nodes(self) -> list[Expr]:
         model = self.model
         parts = [model.definitions, model.rates, model.outputs, model.starts]
         roots = [x for part in parts for x in part.values()] + [x for e in model.events for x in e.expressions()]
         roots += [x for each in model.experiments for _, x in each.expressions()]
-        return [node for node in walk(roots) if isinstance(node, Switch)]
+        return list(walk(roots))
 
     @cached_property
     def _causes(self) -> dict[Expr, set[Expr]]:

@@ -12,7 +12,7 @@ import numpy
 from ...models.reasons import Unfollowed
 from ..algebra import functions
 from ..algebra.floats import Function, compiled
-from ..algebra.tape import EXP, ZERO
+from ..algebra.tape import EXP, ONE, ZERO, Tape
 from ..experiments.itinerary import Guard, Motion, NotFollowedError
 from ..experiments.system import SmoothSystem
 from .position import ABSOLUTE, RELATIVE, Position
@@ -142,6 +142,19 @@ class Integration:
                 if (slope := without[gradient(guard.node)[state]][0]) and (gap := without[guard.node][0]):
                     position.scales[state] = min(position.scales[state], max(1e6 * abs(gap / slope), _LEAST_SCALE))
 
+    def emptied(self, crossed: Guard | None) -> int | None:
+        """Return a state that a root in its own rate has brought to a halt, with no guard to end the phase."""
+        position, tape = self.position, self.position.tape
+        now = position.estimates() if crossed else position.estimates(self.moved(self.y))
+        for state in self.states:
+            for node in (node for node in tape.cone([self.system.rates[state]]) if node in tape.bases):
+                base = tape.bases[node]
+                if state in position.variables(base) and now.is_zero(base) and not self._estimates.is_zero(base):
+                    is_root = _exponent(tape, node, position) < 1
+                    if is_root and not (crossed and state in position.variables(crossed.node)):
+                        return state
+        return None
+
     def _give_up(self, watcher: Watcher) -> PhaseEnd:
         """A solution diverges if it has become huge, or grows far faster than time passes."""
         sizes = self.y[: len(self.states)]
@@ -194,6 +207,13 @@ class Integration:
         time = position.time + (0 if position.resting else stop.length)
         position.values = position.values | self.moved(y) | {position.workspace.time: time}
         return stop
+
+
+def _exponent(tape: Tape, power: int, position: Position) -> float:
+    """Return the exponent of a power, as its logarithm over that of its base."""
+    logarithm = tape.log(tape.bases[power])
+    [exponent] = tape.substitute([tape.operands[power][0]], {logarithm: ONE})
+    return position.estimates()[exponent][0]
 
 
 def _is_wrong(guard: Guard, margin: float) -> bool:

@@ -163,6 +163,9 @@ class SimulatedPeriod:
         if irregular or isinstance(watcher, Settling) or (self.integrated and watcher.awaited):
             run = Integration(self._system(mode), self.integrated, guards, position)
             stop = watcher.settle(run) if isinstance(watcher, Settling) else run.run(limit, watcher)
+            if not (position.resting or stop.departure) and (pool := run.emptied(stop.guard)) is not None:
+                self.legs.append(Phase(mode, math.inf))
+                raise NotFollowedError(Unfollowed.EMPTIED(position.workspace.symbols[pool].name))
         else:
             here, stop = position.estimates(), PhaseEnd(limit)
             if watcher.awaited and watcher.passes(

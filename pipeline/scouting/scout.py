@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from sympy import Expr, Rational, Symbol
 
 from ...models import TIME, Event
 from ...models.budget import Budget
 from ...models.expressions import Cases, LessEqual
+from ...models.numeric import Evaluator
 from ...models.reasons import Unfollowed
 from ..experiments.conditions import Conditions
 from ..experiments.influences import Influences, outputs_of
@@ -45,9 +47,17 @@ class Scout:
     def itinerary(self, repeats: int | None) -> Itinerary:
         """Without `repeats`, go only as far as the first phase."""
         try:
-            return self._simulate(repeats, with_states=bool(self._experiment.final_outputs))
+            return self._simulate(repeats, with_states=self._needs_all_states)
         except StatesNeededError:
             return self._simulate(repeats, with_states=True)
+
+    @cached_property
+    def _needs_all_states(self) -> bool:
+        """They are needed for a final steady state, and to see whether a root empties a pool in a finite time."""
+        model, powers = self._model, self._influences.powers_of_states
+        nominal = {name: self._scenario.draw.nominal(name) for name in (*model.parameters, *model.constants) if powers}
+        value = Evaluator(nominal, model.definitions)
+        return bool(self._experiment.final_outputs) or any(0 < value(power.exp) < 1 for power in powers)
 
     def _conditions(self, values: Mapping[str, Expr], outputs: Collection[Expr]) -> Conditions:
         key = tuple(values.items()), tuple(outputs), self._jumping
@@ -65,7 +75,7 @@ class Scout:
         period = SimulatedPeriod(self._scenario, Position(self._scenario), conditions, agendas, self._followed, Diary())
         if with_states:
             deciding = self._influences.deciding
-            period.integrated = {nodes[x] for x in self._followed if experiment.final_outputs or Symbol(x) in deciding}
+            period.integrated = {nodes[x] for x in self._followed if self._needs_all_states or Symbol(x) in deciding}
         try:
             self._prepare(itinerary, replace(period, legs=itinerary.preparation))
             self._watch(itinerary, replace(period, legs=itinerary.legs), repeats)
