@@ -18,7 +18,6 @@ from ..algebra.point import Point
 from ..algebra.relations import Relations
 from ..algebra.tape import Tape
 from .conditions import Mode
-from .influences import outputs_of
 from .itinerary import Itinerary, Phase
 from .planning import LocalQuestion
 from .system import CompiledModel
@@ -35,7 +34,7 @@ def require_affine(question: LocalQuestion, itineraries: Sequence[Itinerary]) ->
     for experiment, itinerary in zip(experiments_of(model, question.settings), itineraries, strict=True):
         for mode in {leg.mode for leg in itinerary.legs if isinstance(leg, Phase)} - checked:
             checked.add(mode)
-            _check(workspace, workspace.equations({}).translator(mode), outputs_of(model, experiment))
+            _check(workspace, workspace.equations({}).translator(mode), model.outputs_in(experiment))
 
 
 def _check(workspace: CompiledModel, translate: Translator, outputs: Mapping[str, Expr]) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import cached_property
 
 from sympy import Expr, Symbol
@@ -10,10 +10,6 @@ from sympy import Expr, Symbol
 from ...models import TIME, Experiment, Model
 from ...models.dependencies import closure
 from ...models.expressions import Cases, Switch, walk
-
-
-def outputs_of(model: Model, experiment: Experiment) -> Mapping[str, Expr]:
-    return model.outputs if experiment.outputs is None else experiment.outputs
 
 
 class Influences:
@@ -58,7 +54,7 @@ class Influences:
         return closure(_symbols(expressions), lambda symbol: self._causes.get(symbol, ()))
 
     def reaching_outputs(self, experiment: Experiment) -> set[Expr]:
-        return self.behind([*outputs_of(self.model, experiment).values(), *experiment.final_outputs.values()])
+        return self.behind([*self.model.outputs_in(experiment).values(), *experiment.final_outputs.values()])
 
     @cached_property
     def deciding(self) -> set[Expr]:

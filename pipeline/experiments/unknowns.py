@@ -9,6 +9,8 @@ from ...models import Algorithm, Experiment, Model, ModelError, Role, Settings, 
 from ...models.dependencies import names_behind
 from ...models.edit import unused_name
 
+FIXED_FIRST = (Role.PARAMETER, Role.STATE, Role.UNKNOWN_INPUT)  # the order in which to fix tied variables
+
 
 @dataclass(frozen=True)
 class Unknown:

@@ -7,9 +7,10 @@ from dataclasses import replace
 
 from sympy import Symbol
 
-from ...models import Group, Result, Role, Verdict
+from ...models import Group, Result, Verdict
 from ...models.budget import Budget
 from ...models.frozen import FrozenDict
+from ..experiments.unknowns import FIXED_FIRST
 from .allowance import FEWEST, MOST, OutOfBudgetError
 from .clues import Clues
 from .combinations import Search
@@ -19,7 +20,6 @@ from .relations import echelon
 from .scalings import scalings
 
 _QUICK_FAMILIES = 3
-_FIXED_FIRST = (Role.PARAMETER, Role.STATE, Role.UNKNOWN_INPUT)
 
 
 class Grouping:
@@ -32,7 +32,7 @@ class Grouping:
         roles = {variable.name: variable.role for variable in result}
         hidden, model = set(result.names(Verdict.UNOBSERVABLE)), result.equations
         self._null_spaces = [
-            NullSpace(points, sorted(names, key=lambda name: (name in given, _FIXED_FIRST.index(roles[name]))))
+            NullSpace(points, sorted(names, key=lambda name: (name in given, FIXED_FIRST.index(roles[name]))))
             for names in result.groups
         ]
         self.groups = [

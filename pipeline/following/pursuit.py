@@ -13,7 +13,7 @@ from ...models import Role, Variable, Verdict
 from ...models.reasons import Clause, Reason, Unfollowed
 from ..experiments.itinerary import NotFollowedError
 from ..experiments.planning import LocalQuestion, translator_at_start
-from ..experiments.unknowns import Unknown
+from ..experiments.unknowns import FIXED_FIRST, Unknown
 from ..local.evidence import Evidence
 from ..local.verdicts import groups_of
 from ..scouting.survey import Survey
@@ -22,8 +22,6 @@ from .balls import NullBasis, any_nonzero, reduced
 from .follower import ExperimentFollower
 from .jets import Jet, Row
 from .transport import Transport
-
-_FIXED_FIRST = (Role.PARAMETER, Role.STATE, Role.UNKNOWN_INPUT)
 
 
 @dataclass(frozen=True)
@@ -124,7 +122,7 @@ class Pursuit:
     def tied(self) -> list[Unknown]:
         """The unknowns that have columns of their own, in the order in which an explanation would fix them."""
         own = (x for x in self._question.unknowns if x.name in self.columns and not self._is_started(x))
-        return sorted(own, key=lambda x: _FIXED_FIRST.index(x.role))
+        return sorted(own, key=lambda x: FIXED_FIRST.index(x.role))
 
     def evidence(self) -> Evidence:
         variables = {unknown.name: self._variable(unknown) for unknown in self._question.unknowns}

@@ -15,7 +15,7 @@ from ..algebra.field import PRIMES
 from ..algebra.point import Point
 from ..algebra.relations import Relations
 from ..algebra.tape import Tape
-from ..experiments.influences import Influences, outputs_of
+from ..experiments.influences import Influences
 from ..experiments.itinerary import Itinerary, first_jumps
 from ..experiments.planning import LocalQuestion, translator_at_start
 from ..experiments.unknowns import Unknown, degree_of, experiments_of
@@ -30,7 +30,7 @@ class Reach:
         self._names = {(x.symbol, x.experiment): x.name for x in question.unknowns}
         self._behind = cache(lambda state: [x.name for x in influences.behind([Symbol(state)])])
         self._measured = cache(
-            lambda n: {y.as_coeff_Mul()[1] for y in outputs_of(question.model, self._experiments[n]).values()}
+            lambda n: {y.as_coeff_Mul()[1] for y in question.model.outputs_in(self._experiments[n]).values()}
         )
         self.started = {x.name for x in question.unknowns if self._is_started(x)}
 

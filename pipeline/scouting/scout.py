@@ -15,7 +15,7 @@ from ...models.expressions import Cases, LessEqual
 from ...models.numeric import Evaluator
 from ...models.reasons import Unfollowed
 from ..experiments.conditions import Conditions
-from ..experiments.influences import Influences, outputs_of
+from ..experiments.influences import Influences
 from ..experiments.itinerary import Itinerary, Jump, Leg, NotFollowedError, Phase, Reading, Rest
 from ..experiments.starts import in_order
 from .agenda import Agenda
@@ -90,7 +90,7 @@ class Scout:
     def _watched(self) -> list[Expr]:
         """Where a final steady state is read, the experiment goes on after the outputs have ceased to be watched."""
         experiment = self._experiment
-        outputs = list(outputs_of(self._model, experiment).values())
+        outputs = list(self._model.outputs_in(experiment).values())
         if not experiment.final_outputs or experiment.duration is None:
             return outputs
         return [Cases(output, LessEqual(TIME, Rational(repr(float(experiment.duration)))), 0) for output in outputs]

@@ -16,7 +16,7 @@ from ...models.notation import brief
 from ...models.reasons import Clause, Reason, Unfollowed, listed
 from ..algebra.real_tape import RealTape
 from ..experiments.conditions import Conditions
-from ..experiments.influences import Influences, outputs_of
+from ..experiments.influences import Influences
 from ..experiments.itinerary import Itinerary, Jump, Phase
 from ..experiments.starts import in_order
 from ..experiments.system import CompiledModel
@@ -127,7 +127,7 @@ class Surveyor:
 
     def _smooth(self, experiment: Experiment) -> Itinerary:
         self._budget.check()
-        model, outputs = self._model, tuple(outputs_of(self._model, experiment).values())
+        model, outputs = self._model, tuple(self._model.outputs_in(experiment).values())
         key = tuple(experiment.values.items()), outputs, frozenset[str]()
         if key not in self._conditions:
             self._conditions[key] = Conditions(model, experiment.values, outputs, ())
