@@ -35,6 +35,11 @@ Message = dict[str, Any]
 _MARGIN = 0.9  # of the memory limit: there the analysis stops with what it has, before its process would be ended
 
 
+def with_margin(memory_limit: int) -> int:
+    """Return the memory limit for an analysis in a process that is ended at this one."""
+    return max(int(_MARGIN * memory_limit), 2**20)
+
+
 class Server:
     def __init__(self) -> None:
         self._model: Model | None = None  # the last one read
@@ -54,7 +59,7 @@ class Server:
         except OdescopeError as error:
             answer = _refusal(error)
         except MemoryError:
-            answer = {"status": Status.MEMORY_LIMIT, "reason": "the machine ran out of memory"}
+            answer = {"status": Status.MEMORY_LIMIT, "reason": Stop.OUT_OF_MEMORY()}
         except RecursionError:
             answer = {"status": Status.REFUSED, "reason": "the model is nested too deeply"}
         except Exception as error:  # a fault of odescope's, which must not cost the other models
@@ -71,7 +76,7 @@ class Server:
         model, settings = prepare(importers.choose(models, job.select, location.model), cast(Options, options))
         self._model = replace(model, name=job.name) if job.name else model
         keywords = vars(settings) | questions | ({"experiments": None} if model.experiments else {})
-        keywords |= {"time_limit": job.time_limit, "memory_limit": max(int(_MARGIN * job.memory_limit), 2**20)}
+        keywords |= {"time_limit": job.time_limit, "memory_limit": with_margin(job.memory_limit)}
         return {"name": self._model.name, "keywords": keywords, "model": model_to_dict(self._model) if send else None}
 
     def _analyse(self, request: Message) -> Message:

@@ -12,13 +12,12 @@ from contextlib import contextmanager
 from ... import api
 from ...models import ModelWarning, OdescopeError
 from ...models.budget import Budget, StoppedError
+from ...models.reasons import Stop
 from ..batch.process import Message
-from ..batch.worker import connect
+from ..batch.worker import connect, with_margin
 from . import answers, views
 from .answers import Question
 from .reading import Files, files_behind
-
-_MARGIN = 0.9  # of the memory limit: there the analysis stops with what it has, before its process would be ended
 
 
 def answer(task: str, question: Question, seconds: float) -> Message:
@@ -34,7 +33,7 @@ def answer(task: str, question: Question, seconds: float) -> Message:
         except StoppedError as stop:
             message = {"lost": stop.why}
         except MemoryError:
-            message = {"lost": "the machine ran out of memory"}
+            message = {"lost": Stop.OUT_OF_MEMORY()}
         except RecursionError:
             message = {"lost": "the model is nested too deeply"}
         except Exception as error:  # a fault of odescope's, which must not cost the page its worker
@@ -92,7 +91,7 @@ class _Inbox:
 
 def _question(request: Message, cancel: threading.Event, send: Callable[[Message], None]) -> Question:
     files = Files(**request["files"] | {"names": tuple(request["files"]["names"])})
-    budget = Budget(cancel=cancel, memory_limit=max(int(_MARGIN * request["memory"]), 2**20))
+    budget = Budget(cancel=cancel, memory_limit=with_margin(request["memory"]))
     return Question(request["question"], files, budget, lambda **news: send({"news": news}))
 
 
