@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import combinations
 from random import Random
 
-from flint import nmod_poly
+from flint import fmpq, nmod_poly
 from sympy import Expr, Symbol
 
 from ...models.expressions import Greater
@@ -107,7 +107,7 @@ class Description:
             return Positivity.ALWAYS
         random = Random(0)
         for _ in range(_SIGN_TRIALS):
-            point = [round(10 ** random.uniform(0, 4)) for _ in formulas.ring.names()]
+            point = [fmpq(round(10 ** random.uniform(0, 4)), 100) for _ in formulas.ring.names()]
             if all(x.is_positive_at(point) for x in solution.values()):
                 return Positivity.SOMETIMES
         return Positivity.UNDETERMINED

@@ -27,8 +27,10 @@ from ...models.expressions import (
 )
 from ...models.numeric import Evaluator
 
-_MOMENTS = (1e-9, 1e-12)  # after the start
-_TRIALS = 8  # values for the names that have no nominal one
+_MOMENTS = (1e-9, 1e-12, 1e-30)  # after the start; the last only after a start at 0, where it is not rounded away
+_GUESSES = [
+    2 ** (n / 2) for n in range(-8, 9)
+]  # for names without a nominal value; wider than the local analysis tries
 
 
 class KnownBranches:
@@ -43,7 +45,7 @@ class KnownBranches:
         resting: bool = False,
     ) -> None:
         self._model, self._starts, self._resting = model, starts, resting
-        self._start = start
+        self._start, self._soon = start, _MOMENTS[:2] if start else _MOMENTS
         self._formulas = {**model.definitions, **starts, **values}
         self._known = set(model.constants) - values.keys()
         self._values = values
@@ -69,7 +71,7 @@ class KnownBranches:
     def fires_at_start(self, event: Event) -> bool | None:
         if not self._is_decided([event.trigger]):
             return None
-        before, *after = ({_holds(x(event.trigger)) for x in self._at(moment)} for moment in (0.0, *_MOMENTS))
+        before, *after = ({_holds(x(event.trigger)) for x in self._at(moment)} for moment in (0.0, *self._soon))
         later = set().union(*after)
         if len(before) > 1 or len(later) > 1 or None in before | later:
             return None
@@ -77,7 +79,7 @@ class KnownBranches:
 
     def is_quiet(self, event: Event) -> bool:
         """Whether an event does not fire at the start in the true solution, whatever it does in others."""
-        return all(value(event.trigger) == 0 for moment in (0.0, *_MOMENTS) for value in self._at(moment))
+        return all(value(event.trigger) == 0 for moment in (0.0, *self._soon) for value in self._at(moment))
 
     def first_change(self, equations: Iterable[Expr], triggers: Iterable[Expr]) -> tuple[float, Expr] | None:
         """Return the first time at which a switch or trigger changes, and its formula, if that is plain to see."""
@@ -121,7 +123,7 @@ class KnownBranches:
         )
 
     def _moments(self) -> tuple[float, ...]:
-        return (0.0,) if self._resting else _MOMENTS
+        return (0.0,) if self._resting else self._soon
 
     def _nodes(self, expressions: Iterable[Expr]) -> set[Expr]:
         def parts(node: Expr) -> tuple[Expr, ...]:
@@ -152,7 +154,10 @@ class KnownBranches:
     def _at(self, moment: float) -> list[Evaluator]:
         if moment not in self._evaluators:
             time, random = self._start + moment * max(1.0, 1e3 * abs(self._start)), Random(0)
-            guesses = ({x: random.uniform(0.5, 2) for x in self._model.names} for _ in range(_TRIALS))
+            orders = {x: random.sample(_GUESSES, len(_GUESSES)) for x in self._model.names}
+            guesses = (
+                {x: each[n] * random.uniform(1, 1.1) for x, each in orders.items()} for n in range(len(_GUESSES))
+            )
             self._evaluators[moment] = [Evaluator(x | dict(self._model.nominal), self._formulas, time) for x in guesses]
         return self._evaluators[moment]
 

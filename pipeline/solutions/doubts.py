@@ -9,6 +9,7 @@ class Obstacle(Wording):
     DEFAULT_BUDGET = "the global step's default budget of {:g} s ran out (a time limit replaces it)"
     TOO_LARGE = "its equations grew too large to solve"
     NO_POINT = "the model's roots or quotients could not be given values modulo a prime"
+    OPEN_SIGN = "a factor under a root, power or logarithm could have either sign, as a has in sqrt(a^2)"
     EVENTS = "only the experiment before its events can prove one value, and no second solution was found"
     SWITCHES = "only the experiment before its first switch can prove one value, and no second solution was found"
     OPEN_SWITCH = "it depends on a switch that may take another branch in another solution"

@@ -23,6 +23,7 @@ from .first_phase import FirstPhase
 from .free_timing import FreeTiming
 from .layout import ExperimentCopy, Layout
 from .lifting import Lifting
+from .signs import OpenSignError, has_open_sign
 
 Question: TypeAlias = str | Expr  # a variable's name, or a rational function of initial values and parameters
 
@@ -45,7 +46,7 @@ class Formulation:
 
 
 def formulate(result: Result, functions: Sequence[Expr], free_timing: bool = False) -> Formulation:
-    """Raises ArithmeticError where no point modulo the prime stands for the true values."""
+    """Raises ArithmeticError where no point modulo the prime stands for the true values, or a sign is open."""
     model, settings = result.equations, result.settings
     layout, kind = Layout(model, settings), FreeTiming if free_timing else FirstPhase
     copies = [kind(layout, experiment, index) for index, experiment in enumerate(experiments_of(model, settings))]
@@ -53,6 +54,8 @@ def formulate(result: Result, functions: Sequence[Expr], free_timing: bool = Fal
     nodes |= _functions(layout, copies, values, functions)
     if free_timing:  # a state may move here that stays still in the real experiment
         nodes = {key: node for key, node in nodes.items() if not layout.tape.varies[node]}
+    if has_open_sign(layout.tape, layout.starts, {*layout.parameters, *layout.initials, *layout.void}):
+        raise OpenSignError
     refused = _drop_void(layout, nodes)
     random, prime = Random(f"global {settings.seed}"), PRIMES[settings.seed % len(PRIMES)]
     asked = {key: layout.fresh(varies=True) for key, node in nodes.items() if _is_formula(layout, node)}

@@ -33,6 +33,7 @@ class Inquiry:
         self.knowledge: Knowledge
         self.fibre = Fibre(self._is_real)
         self._moving: set[int] = set()  # the watched nodes that have a continuum of values here
+        self._shown: set[int] = set()  # the nodes that were added to the outputs, being unique in the real model
 
     @property
     def is_compared_in_part(self) -> bool:
@@ -60,6 +61,7 @@ class Inquiry:
             self.given_up = search.given_up
             if not (implied := self._implied()) or all(map(self._is_unique, wanted)):
                 return
+            self._shown.update(implied)
             shown = [x for x in dynamics.watched if self._is_unique(x)]
             dynamics = replace(dynamics, outputs=tuple(dict.fromkeys([*dynamics.outputs, *implied, *shown])))
             dynamics, self._local = _observed_for_ever(dynamics) if dynamics.generic else dynamics, None
@@ -96,6 +98,8 @@ class Inquiry:
         return (yield from differences(knowledge, Orbit(nmod_poly([0, 0, 1], prime), moved), nodes))
 
     def _is_unique(self, node: int) -> bool:
+        if node in self._shown:
+            return True
         return not (node in self.knowledge.open or node in self._moving or node in self.fibre.doubtful)
 
     def _implied(self) -> list[int]:

@@ -13,10 +13,11 @@ from sympy import Expr
 from ...models import TIME, Experiment, Model, Settings
 from ...models.dependencies import closure
 from ..algebra.field import PRIMES
-from ..algebra.tape import INVERSE, LOG, ONE, ZERO, Tape
+from ..algebra.tape import INVERSE, LOG, ONE, ZERO
 from ..algebra.values import Unrelated
 from ..experiments.translation import Meaning, Translator
 from ..experiments.unknowns import degree_of
+from .signs import RecordingTape
 
 
 @dataclass
@@ -25,7 +26,7 @@ class Layout:
 
     model: Model
     settings: Settings
-    tape: Tape = field(default_factory=Tape)
+    tape: RecordingTape = field(default_factory=RecordingTape)
     rates: dict[int, int] = field(default_factory=dict)
     starts: dict[int, int] = field(default_factory=dict)
     outputs: list[int] = field(default_factory=list)
@@ -128,6 +129,8 @@ class ExperimentCopy:
         def as_written(symbol: Expr) -> Meaning:
             if symbol == TIME:
                 return self.time
+            if changed and symbol.name in changed and symbol.name not in values:
+                return changed[symbol.name]
             return self.nodes[symbol.name] if symbol.name in self.nodes else self.model.definitions[symbol.name]
 
         def as_set(symbol: Expr) -> Meaning:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from flint import fmpz_mpoly
+from flint import fmpq, fmpq_mpoly, fmpz_mpoly
 from sympy import Add, Expr, Integer, Mul, Symbol
 
 from ..algebra.field import invert
@@ -36,8 +36,8 @@ class RationalFunction:
         above, below = ({x > 0 for x in part.coeffs()} for part in (self.above, self.below))
         return 0 if len(above) > 1 or len(below) > 1 else 1 if above == below else -1
 
-    def is_positive_at(self, point: Sequence[int]) -> bool:
-        return bool(self.above(*point) * self.below(*point) > 0)
+    def is_positive_at(self, point: Sequence[fmpq]) -> bool:
+        return bool(fmpq_mpoly(self.above)(*point) * fmpq_mpoly(self.below)(*point) > 0)
 
     def residue(self, point: Sequence[int], prime: int) -> int:
         return int(self.above(*point)) * invert(int(self.below(*point)), prime) % prime

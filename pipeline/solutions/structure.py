@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from ..algebra.calculus import Differentiator, Gradient
 from ..algebra.echelon import SparseEchelon
 from ..algebra.field import Vector, add_multiple
 from ..algebra.short import SparseRows
-from ..algebra.tape import INVERSE, PRODUCT, SUM, ZERO
+from ..algebra.tape import PRODUCT
 from ..algebra.work import Work
 from .dynamics import Dynamics, TruePoint
 from .taylor import Trajectory
@@ -131,20 +132,22 @@ def _best_to_fix(dynamics: Dynamics, directions: list[Vector], prime: int) -> tu
 
 def _longest_delay(dynamics: Dynamics, sample: TruePoint) -> int:
     """Return the highest order at which a node that starts at zero can first leave it: c^50 does so at 50."""
-    tape, trajectory = dynamics.tape, Trajectory(dynamics, sample, dynamics.outputs)
+    tape, trajectory = dynamics.tape, Trajectory(dynamics, sample, [*dynamics.outputs, *dynamics.watched])
     trajectory.advance()
-    never = float("inf")
-    orders = {node: 0 if series[0] else never for node, series in trajectory.series.items()}
-    orders[ZERO], before = never, None
-    late = [node for node in trajectory.series if orders[node] and tape.varies[node]]
-    while orders != before:
-        before = dict(orders)
-        for node in late:
-            parts = [orders[x] for x in tape.operands[node]]
+    leaves, before = dict.fromkeys(trajectory.series, math.inf), None
+    varying = [node for node in trajectory.series if tape.varies[node]]
+
+    def lowest(node: int) -> float:
+        return 0 if trajectory.series[node][0] else leaves[node]
+
+    while leaves != before:
+        before = dict(leaves)
+        for node in varying:
             if node in dynamics.rates:
-                orders[node] = 1 + orders[dynamics.rates[node]]
+                leaves[node] = 1 + lowest(dynamics.rates[node])
             elif tape.kinds[node] == PRODUCT:
-                orders[node] = sum(parts)
-            elif tape.kinds[node] in (SUM, INVERSE):
-                orders[node] = min(orders[x] or 1 for x in tape.operands[node] if tape.varies[x])
-    return int(max((order for order in orders.values() if order < never), default=0))
+                first, second = tape.operands[node]
+                leaves[node] = min(leaves[first] + lowest(second), lowest(first) + leaves[second])
+            else:
+                leaves[node] = min((leaves[x] for x in tape.operands[node]), default=1)
+    return int(max((order for order in map(lowest, varying) if order < math.inf), default=0))

@@ -22,6 +22,7 @@ from .assumptions import notes_on
 from .doubts import Obstacle
 from .formulation import Formulation, Question, formulate
 from .inquiry import Inquiry
+from .signs import OpenSignError
 from .structure import LocalVerdicts
 from .totals import with_totals
 
@@ -45,6 +46,8 @@ class Verdicts:
     def find(self) -> Work[None]:
         try:
             yield from self._find()
+        except OpenSignError:
+            self._failure = Obstacle.OPEN_SIGN()
         except ArithmeticError:  # a root, a vast number or a denominator has no value modulo the prime
             self._failure = Obstacle.NO_POINT()
 
