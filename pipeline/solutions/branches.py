@@ -28,9 +28,8 @@ from ...models.expressions import (
 from ...models.numeric import Evaluator
 
 _MOMENTS = (1e-9, 1e-12, 1e-30)  # after the start; the last only after a start at 0, where it is not rounded away
-_GUESSES = [
-    2 ** (n / 2) for n in range(-8, 9)
-]  # for names without a nominal value; wider than the local analysis tries
+_CLOSE = 0.03  # the local analysis moves each nominal value by up to 1%
+_GUESSES = [2 ** (n / 2) for n in range(-8, 9)]  # without a nominal value; wider than the local analysis tries
 
 
 class KnownBranches:
@@ -62,10 +61,12 @@ class KnownBranches:
         symbols = self._symbols(deciders(switch))
         return (self._resting or TIME not in symbols) and not any(x.name in self._starts for x in symbols - {TIME})
 
-    def at_start(self, switch: Expr) -> Expr | None:
+    def at_start(self, switch: Expr, at_once: bool) -> Expr | None:
+        """With `at_once` the branch must hold at the very start as well."""
         if not self._is_decided(deciders(switch)):
             return None
-        found = {_branch(switch, value) for moment in self._moments() for value in self._at(moment)}
+        moments = (0.0, *self._moments()) if at_once else self._moments()
+        found = {_branch(switch, value) for moment in moments for value in self._at(moment)}
         return found.pop() if len(found) == 1 else None
 
     def fires_at_start(self, event: Event) -> bool | None:
@@ -79,7 +80,16 @@ class KnownBranches:
 
     def is_quiet(self, event: Event) -> bool:
         """Whether an event does not fire at the start in the true solution, whatever it does in others."""
+        if any(self._is_close(x) for x in self._nodes([event.trigger]) if type(x) in COMPARISONS):
+            return False
         return all(value(event.trigger) == 0 for moment in (0.0, *self._soon) for value in self._at(moment))
+
+    def _is_close(self, comparison: Expr) -> bool:
+        """Whether a state's first motion, or true values a little off the nominal ones, could turn it."""
+        exact = self._known | (self._formulas.keys() - self._starts.keys())
+        if all(x == TIME or x.name in exact for x in self._symbols([comparison])):
+            return False
+        return any(math.isclose(*map(value, comparison.args), rel_tol=_CLOSE) for value in self._at(0.0))
 
     def first_change(self, equations: Iterable[Expr], triggers: Iterable[Expr]) -> tuple[float, Expr] | None:
         """Return the first time at which a switch or trigger changes, and its formula, if that is plain to see."""

@@ -6,7 +6,6 @@ where known values decide it; whatever hangs on another is void.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
@@ -33,6 +32,7 @@ class FirstPhase(ExperimentCopy):
         formulas = {**({} if rest else model.starts), **experiment.starts}
         self._changed: dict[str, int] = {}  # parameters and constants, after the events at the start
         self._start_formulas = formulas
+        self._at_once = True  # what is being translated holds at the very start, not just after it
         self._branches = KnownBranches(model, float(experiment.start_time), experiment.values, {} if rest else formulas)
         self._quiet = not rest and all(map(self._branches.is_quiet, self.events))
         if any(self._branches.fires_at_start(event) is not False for event in self.events):
@@ -45,6 +45,7 @@ class FirstPhase(ExperimentCopy):
             self._skip_idle_phase()
         if self.events:
             self._events_at_start()
+        self._at_once = False
         equations = self.set_equations(self.translator(experiment.values, self._changed))
         if not (formulas or rest or self.events or layout.gap):
             self._choose_start_time(equations)
@@ -56,7 +57,7 @@ class FirstPhase(ExperimentCopy):
             layout.gap = Obstacle.INSTANT()
 
     def switch(self, node: Expr, translate: Translator) -> Meaning:
-        branch = self._branches.at_start(node)
+        branch = self._branches.at_start(node, self._at_once)
         if branch is None or not self._branches.is_fixed(node):
             self.layout.gap = Obstacle.SWITCHES()
         return self.layout.voided(Obstacle.OPEN_SWITCH()) if branch is None else branch
@@ -69,13 +70,15 @@ class FirstPhase(ExperimentCopy):
         if change is None or any(self._branches.fires_at_start(event) is not False for event in self.events):
             return
         (time, formula), values = change, Unrelated(tape, PRIMES[0], Random(0))
-        rates = list(map(self.translate, self.model.rates.values()))
+        self._at_once = False
+        rates = list(map(self.translator(experiment.values), self.model.rates.values()))
+        self._at_once = True
         starts = {state: layout.starts[state] for state in self.states.values()}
         inputs = {layout.starts.get(self.nodes[name]) for name in self.model.inputs + self.model.unknown_inputs}
         if not inputs.isdisjoint(tape.variables(starts.values())):
             return
         rates = tape.substitute(rates, starts)
-        if time < (experiment.duration or math.inf) and all(map(values.vanishes, rates)):
+        if (experiment.duration is None or time < experiment.duration) and all(map(values.vanishes, rates)):
             armed = [event for event in self.events if self._branches.is_quiet(event)]
             self.events = tuple(replace(event, initial_value=event not in armed) for event in self.events)
             layout.starts[self.time], layout.gap = self.translate(formula), Obstacle.SWITCHES()

@@ -6,6 +6,7 @@ import odescope
 
 LATE = "x' = 1\nx(0) = 0\nz(0) = 0\n"
 SET = "x' = -k*x\ny = x\nexperiment one:\n  k = p^2\n  event: at {} then p = p + 1"
+RESET = "w' = -a^2*w + a*z\nz' = -z\nx' = 1\ny1 = w\ny2 = z\nevent: when x > 0 then z = 0\n"
 
 # the model, the names with one value, and those with several
 DECIDED = {
@@ -29,6 +30,15 @@ WRONG = {
     "a sign that no solution needs": ("x' = -a^2*x + b*sqrt(a^2)\ny = x", "b", "local"),
     "a constant without a value": ("known: c\nx' = -piecewise(a^2, c > 3, a)*x\ny = x", "a", "global"),
     "a switch after the end": ("x' = -a^2*x\ny1 = x\ny2 = a*x*(t > 1e-13)\nduration: 1e-14", "a", "global"),
+    "a dose after an end at 0": (
+        "x' = -x\ny1 = x\ny2 = a^2 + x\nx(0) = 0\ndose: a into x at 1\nstart time: -5\nend time: 0",
+        "a",
+        "global",
+    ),
+    "a switch in a start": ("x' = -x\ny = x\nx(0) = piecewise(a, t > 0, a^2)", "a", "global"),
+    "a switch in a dose": ("x' = -x\ny = x\nx(0) = 0\nevent: at 1 then x = piecewise(a, t > 1, a^2)", "a", "global"),
+    "a trigger that a known start leaves at once": (RESET + "x(0) = 0", "a", "global"),
+    "a trigger at a nominal zero": (RESET + "values: x = 0", "a", "global"),
     "an event behind an experiment's value": (SET.format(1), "p", "local"),
 }
 
