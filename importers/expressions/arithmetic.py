@@ -5,9 +5,11 @@ SymPy's constructors query the assumptions of every factor, which would be most 
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cmp_to_key
 
 from sympy import Add, Basic, Expr, Mul, Pow, S, Symbol
+from sympy.core.basic import ordering_of_classes
 
 from ...models import ModelError
 from ...models.expressions import check_node
@@ -15,7 +17,8 @@ from .functions import raised
 
 Factors = list[tuple[Expr, int]]  # a product not yet built: each factor with its exponent, 1 or -1
 
-_CANONICAL = cmp_to_key(Basic.compare)
+_COMPARED = cmp_to_key(Basic.compare)
+_RANKS = {name: rank for rank, name in enumerate(ordering_of_classes)}
 
 
 class Arithmetic:
@@ -33,25 +36,43 @@ class Arithmetic:
         if len(factors) == 1 and factors[0][1] == 1:
             return factors[0][0]
         key = tuple(factors)
-        if key not in self._products:
-            self._products[key] = _product(factors)
-        return self._products[key]
+        if (product := self._products.get(key)) is None:
+            product = self._products[key] = _product(factors)
+        return product
 
     def sum(self, terms: list[Factors]) -> Expr:
-        coefficients: dict[tuple[Expr, ...], Expr] = {}
-        whole: dict[tuple[Expr, ...], Expr | None] = {}
-        for term in (part for factors in terms for part in Add.make_args(self.product(factors))):
-            parts = Mul.make_args(term)
-            coefficient, rest = (parts[0], parts[1:]) if parts[0].is_Rational else (S.One, parts)
-            if rest in coefficients:
-                coefficients[rest], whole[rest] = coefficients[rest] + coefficient, None
-                check_node(coefficients[rest])
-            else:
-                coefficients[rest], whole[rest] = coefficient, term
-        constant = coefficients.pop((), S.Zero)
-        built = [Mul(value, *rest) if whole[rest] is None else whole[rest] for rest, value in coefficients.items()]
-        built = sorted((term for term in built if term is not S.Zero), key=_CANONICAL)
-        return Add._from_args(built if constant is S.Zero else [constant, *built], True)
+        alike: dict[tuple[Expr, ...], list[Expr]] = {}
+        for product in map(self.product, terms):
+            for term in product.args if product.is_Add else (product,):
+                alike.setdefault(_split(term)[1], []).append(term)
+        return _sum([each[0] if len(each) == 1 else _merged(each, rest) for rest, each in alike.items()])
+
+
+def _split(term: Expr) -> tuple[Expr, tuple[Expr, ...]]:
+    """Return a term's rational coefficient and its other factors."""
+    parts = term.args if term.is_Mul else (term,)
+    return (parts[0], parts[1:]) if parts[0].is_Rational else (S.One, parts)
+
+
+def _merged(terms: list[Expr], rest: tuple[Expr, ...]) -> Expr:
+    total = S.Zero
+    for term in terms:
+        check_node(total := total + _split(term)[0])
+    return Mul(total, *rest)
+
+
+def _sum(unlike: list[Expr]) -> Expr:
+    constant = [term for term in unlike if term.is_Rational and term is not S.Zero]
+    return Add._from_args(constant + sorted([term for term in unlike if not term.is_Rational], key=_order), True)
+
+
+def _scaled(term: Expr, factor: Expr) -> Expr:
+    coefficient, rest = _split(term)
+    return _term(factor if coefficient is S.One else factor * coefficient, rest)
+
+
+def _term(coefficient: Expr, ordered: Sequence[Expr]) -> Expr:
+    return Mul._from_args(ordered if coefficient is S.One else (coefficient, *ordered), True)
 
 
 def _product(factors: Factors) -> Expr:
@@ -64,10 +85,22 @@ def _product(factors: Factors) -> Expr:
             check_node(coefficient)
     plain = all(type(base) is Symbol or base.is_Add for base in exponents)
     powers = [_power(base, exponent) for base, exponent in exponents.items() if exponent]
-    if not plain or coefficient is S.Zero or (len(powers) == 1 and powers[0].is_Add):
+    if not plain or coefficient is S.Zero:
         return Mul(coefficient, *powers)
-    powers.sort(key=_CANONICAL)
-    return Mul._from_args(powers if coefficient is S.One else [coefficient, *powers], True)
+    if len(powers) == 1 and powers[0].is_Add:
+        return powers[0] if coefficient is S.One else _sum([_scaled(term, coefficient) for term in powers[0].args])
+    return _term(coefficient, sorted(powers, key=_order))
+
+
+def _order(node: Expr) -> tuple:
+    """Return a key that sorts as `Basic.compare` does, which is slow and so is left only the rarer cases."""
+    kind = type(node)
+    if kind is Mul:
+        return _RANKS["Mul"], len(node.args), *map(_order, node.args)
+    if kind is Symbol:
+        content = node._hashable_content()
+        return _RANKS["Symbol"], len(content), content
+    return _RANKS.get(kind.__name__, len(_RANKS)), _COMPARED(node)
 
 
 def _power(base: Expr, exponent: int) -> Expr:

@@ -26,6 +26,7 @@ from .lexer import ADJACENT, END, Tokens, is_name, is_number, shown, tokenize, u
 
 _COMPARISONS = {kind.notation: kind for kind in COMPARISONS}
 _CONNECTIVES = {"&&": AllOf, "||": AnyOf}
+_AFTER_A_FACTOR = frozenset({"+", "-", "*", "/", ")", END})
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,7 @@ class Parser:
         self._dialect, self._functions = dialect, functions or {}
         self._resolve, self._signal, self._varying, self._time = resolve, signal or resolve, varying, time
         self._atoms: dict[str, Expr] = {}
+        self._brackets: dict[tuple[str, ...], Factors] = {}
         self._arithmetic = Arithmetic()
         self._tokens, self._depth, self._in_start = Tokens([]), 0, False
 
@@ -127,8 +129,12 @@ class Parser:
         return self._tokens.peek(-1).isdigit() and self._tokens.peek(1).isdigit() and self._tokens.peek(-2) != "/"
 
     def _factor(self, is_exponent: bool = False) -> Factors:
-        tokens, product, depth = self._tokens, self._arithmetic.product, self._depth
-        sign = self._signs()
+        tokens = self._tokens
+        atom = self._atoms.get(tokens.items[tokens.position])
+        if atom is not None and tokens.items[tokens.position + 1] in _AFTER_A_FACTOR:  # the usual case, in short
+            tokens.position += 1
+            return [(atom, 1)]
+        product, depth, sign = self._arithmetic.product, self._depth, self._signs()
         if self._dialect.logic and tokens.peek() == "!":
             self._descend()
             factors = [(Negation(product(self._factor())), 1)]
@@ -156,10 +162,7 @@ class Parser:
         tokens = self._tokens
         token = tokens.items[tokens.position]
         if token == "(":
-            self._descend()
-            factors = self._expression()
-            self._close()
-            return factors
+            return self._bracket() if self._depth or self._in_start or self._functions else self._outer_bracket()
         if token != END and tokens.items[tokens.position + 1] == "(" and is_name(token):
             return [(self._call(), 1)]
         atom = self._atoms.get(token)
@@ -169,6 +172,21 @@ class Parser:
             atom = self._atoms[token] = number(token) if is_number(token) else self._resolve(unquote(token))
         tokens.position += 1
         return [(atom, 1)]
+
+    def _outer_bracket(self) -> Factors:
+        """Read each only once: a reaction's rate stands in the equations of all its species."""
+        written = self._tokens.bracket()
+        if (factors := self._brackets.get(written)) is None:
+            factors = self._brackets[written] = self._bracket()
+        else:
+            self._tokens.position += len(written)
+        return factors.copy()
+
+    def _bracket(self) -> Factors:
+        self._descend()
+        factors = self._expression()
+        self._close()
+        return factors
 
     def _call(self) -> Expr:
         tokens = self._tokens

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from functools import cached_property
+from itertools import accumulate, repeat
 
 from ...models import ModelError
 from ...models.arguments import QUOTED, unquote
@@ -102,6 +104,18 @@ class Tokens:
         found = tuple(self.items[self.position : self.position + len(expected)]) == expected
         self.position += len(expected) * found
         return found
+
+    @cached_property
+    def _depths(self) -> list[int]:
+        return list(accumulate(map({"(": 1, ")": -1}.get, self.items, repeat(0))))
+
+    def bracket(self) -> tuple[str, ...]:
+        """Return the tokens from the '(' that comes next to its ')', or none if it is never closed."""
+        try:
+            end = self._depths.index(self._depths[self.position] - 1, self.position)
+        except ValueError:
+            return ()
+        return tuple(self.items[self.position : end + 1])
 
     def expect(self, token: str) -> None:
         if not self.accept(token):
