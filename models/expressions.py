@@ -134,23 +134,27 @@ def _check_exponent(exponent: Rational) -> None:
 def walk(roots: Iterable[Expr], seen: set[Expr] | None = None) -> Iterator[Expr]:
     """Yield each distinct subexpression once, after its arguments, without recursion; skip those in `seen`."""
     seen = set() if seen is None else seen
-    stack = [(root, False) for root in reversed(list(roots))]
-    while stack:
-        node, ready = stack.pop()
-        if ready:
-            yield node
-        elif node not in seen:
-            seen.add(node)
-            if node.args:
-                stack.append((node, True))
-                stack.extend([(argument, False) for argument in reversed(node.args)])
-            else:
+    parents: list[tuple[Expr, Iterator[Expr]]] = []  # each with the siblings that follow it
+    pending = iter(list(roots))
+    while True:
+        for node in pending:
+            if node not in seen:
+                seen.add(node)
+                if arguments := node.args:
+                    parents.append((node, pending))
+                    pending = iter(arguments)
+                    break
                 yield node
+        else:
+            if not parents:
+                return
+            node, pending = parents.pop()
+            yield node
 
 
 def names_in(*expressions: Expr) -> list[str]:
     """Return the names of the symbols that occur, without time, in a repeatable order."""
-    return [node.name for node in walk(expressions) if node.is_Symbol and node != TIME]
+    return [node.name for node in walk(expressions) if node.is_Symbol and (node.name != TIME.name or node != TIME)]
 
 
 def substitute(expression: Expr, replacements: Mapping[Expr, Expr]) -> Expr:
