@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Container, Iterator, Mapping
 from typing import Protocol
 
@@ -33,7 +34,7 @@ class SparseEchelon:
     def __init__(self, columns: Container[int], prime: int) -> None:
         self._columns, self._prime = columns, prime
         self._rows: dict[int, Vector] = {}
-        self._users: dict[int, set[int]] = {}  # column -> the pivots whose rows may hold it
+        self._users: dict[int, set[int]] = defaultdict(set)  # column -> the pivots whose rows may hold it
         self.work = 0  # entries touched so far
 
     @property
@@ -49,10 +50,10 @@ class SparseEchelon:
         own = [column for column in row if column in self._columns]
         if not own:
             return row
-        pivot = min(own, key=lambda column: len(users.get(column, ())))
+        pivot = min(own, key=lambda column: len(users[column]))
         scale = invert(row.pop(pivot), prime)
         row = {column: value * scale % prime for column, value in row.items()}
-        touched = [other for other in users.pop(pivot, ()) if pivot in rows[other]]
+        touched = [other for other in users.pop(pivot) if pivot in rows[other]]
         for other in touched:
             target = rows[other]
             self._subtract(target, pivot, row)
@@ -61,8 +62,9 @@ class SparseEchelon:
                     target[column] = value
                 else:
                     del target[column]
+        touched.append(pivot)
         for column in row:
-            users.setdefault(column, set()).update(touched, (pivot,))
+            users[column].update(touched)
         rows[pivot] = row
         return None
 

@@ -89,7 +89,7 @@ Instruction = tuple[int, int, tuple[int, ...], list[int]]
 def _program(problem: Problem, nodes: Iterable[int]) -> list[Instruction]:
     tape, prime = problem.start.tape, problem.start.prime
     return [
-        (node, kind, tape.operands[node], [residue(weight, prime) for weight in tape.weights[node] or ()])
+        (node, kind, tape.operands[node], [-1 if x == -1 else residue(x, prime) for x in tape.weights[node] or ()])
         for node in nodes
         if tape.varies[node] and (kind := tape.kinds[node]) != VARIABLE
     ]
@@ -104,7 +104,8 @@ def _run(program: list[Instruction], series: Row, initial: Row, length: int) -> 
         elif kind == SUM:
             total = first if weights[0] == 1 else first * weights[0]
             for n in range(1, len(operands)):
-                total += series[operands[n]] if weights[n] == 1 else series[operands[n]] * weights[n]
+                term, weight = series[operands[n]], weights[n]
+                total = total + term if weight == 1 else total - term if weight == -1 else total + term * weight
             series[node] = total
         elif kind != EXP and not first[0]:
             raise ZeroDivisionError

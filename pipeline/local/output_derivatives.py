@@ -9,6 +9,7 @@ import math
 from collections.abc import Collection, Iterator, Mapping
 
 from ..algebra.calculus import Gradient
+from ..algebra.dense_vector import DenseVector
 from ..algebra.field import Vector
 from ..algebra.jacobian import Jacobian
 from ..algebra.series import Problem, Rows
@@ -33,7 +34,8 @@ class OutputDerivatives:
         length = self._series_length(order)
         for start, flow in self._flows.items():
             if flow.outputs:
-                yield from (GradientRow(start, *item) for item in flow.rows(order, length).items())
+                rows = [GradientRow(start, *item) for item in flow.rows(order, length).items()]
+                yield from sorted(rows, key=_density)
 
     def count_up_to(self, order: int) -> int:
         """Return how many rows the paper's matrix has, which keeps all outputs."""
@@ -138,6 +140,11 @@ class _FlowRows:
         matrix = Jacobian(jacobian | self.start.chain(length), system.rates, system.workspace.gradient, measured)
         costs = _costs(len(first), len(matrix.rows), len(measured), len(self._variables), entries, length)
         return context.chooser.kernel(*costs).rows(problem, matrix, first, length)
+
+
+def _density(row: GradientRow) -> float:
+    """With the sparsest rows first, the echelon form fills in least, and it is the densest that are found dependent."""
+    return math.inf if isinstance(row.gradient, DenseVector) else len(row.gradient)
 
 
 def _costs(outputs: int, states: int, measured: int, columns: int, entries: int, length: int) -> tuple[float, float]:
