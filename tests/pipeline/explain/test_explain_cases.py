@@ -150,7 +150,7 @@ def test_a_zero_start_carries_over_to_the_combination():
 
 def test_a_start_that_the_combinations_cannot_express_is_not_lost():
     explanation = explained("x' = -a*b*x\nz' = -c*z\nz(0) = k\ny = x + s*z").explanation
-    assert explanation.reparameterised is None and "starts do not close" in explanation.notes[0]
+    assert explanation.reparameterised is None and "conditions do not close" in explanation.notes[0]
 
 
 def test_combinations_are_read_off_the_branch_that_holds():
