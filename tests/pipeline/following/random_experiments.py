@@ -1,5 +1,6 @@
 """Small random experiments, each written twice: as a text model, and as the input of tools/simulate.py."""
 
+import re
 from dataclasses import dataclass, field
 from random import Random
 
@@ -77,7 +78,15 @@ class Experiment:
 
     def event(self, line, conditions, **changes):
         self.lines.append(line)
-        self.events += [{"when": condition, "set": changes} for condition in conditions]
+        for condition in conditions:
+            before = self._set_at(condition) if line.startswith("dose") else {}
+            after = {x: re.sub(r"\w+", lambda m, old=before: old.get(m[0], m[0]), new) for x, new in changes.items()}
+            self.events.append({"when": condition, "set": after})
+
+    def _set_at(self, condition):
+        """A dose adds to what the other events of its instant have set, which the simulator must be told."""
+        same = (event for event in self.events if _time_in(event["when"]) == _time_in(condition))
+        return {x: f"({formula})" for event in same for x, formula in event["set"].items()}
 
     @property
     def rates(self):
@@ -111,6 +120,10 @@ class Experiment:
             arms = [arm | {"rest": {"values": arm["values"] | self.rest}} for arm in arms]
         spec = {"rates": self.rates, "outputs": outputs, "experiments": arms, "duration": DURATION}
         return spec | {key: getattr(self, key) for key in ("parameters", "known", "nominal", "starts", "events")}
+
+
+def _time_in(condition):
+    return re.sub(r" \+ 0\*[\w.]+", "", condition)
 
 
 def dose(e):
