@@ -46,7 +46,9 @@ class FlowStart(Values):
                     self._taken.add(start)
                     self._own_columns[variable] = start
             else:
-                self._lifts[variable] = self._point.gradient(start, self._columns)
+                self._lifts[variable] = self._point.gradient(
+                    start, self._columns | block.hidden if block.hidden else self._columns
+                )
         return self._lifts[variable]
 
     def to_columns(self, row: Mapping[int, int]) -> Mapping[int, int]:

@@ -23,7 +23,7 @@ _STILL, _VANISHED = 1e-7, 1e-10  # a change over an epoch, and a share of a stat
 _SWING = 1e-4  # of its peak, for a state to count as oscillating
 _FAST = 30  # a fall within an epoch that no power of time is likely to give
 _MOST_EPOCHS, _UNDAMPED_EPOCHS = 130, 3
-_GRACE = 12  # epochs that states which reach no output are waited for
+_GRACE = 60  # epochs that states which reach no output are waited for
 
 
 class Settling:
