@@ -17,6 +17,7 @@ Entry = tuple[int, int]  # a node and a factor
 Entries = list[tuple[int, Entry]]  # each with its column, or with its flux
 
 _LEAST_COLUMNS = 2.5  # that a flux must have to itself, to pay for transforms of its own
+_LEAST_SHARE = 0.1  # of all columns that must collect, to pay for the shorter batches
 _MOST_TERMS = 2  # that vary, in a column that collects
 
 
@@ -35,6 +36,7 @@ class FluxNetwork:
             for column, entry in entries:
                 terms.setdefault(column, []).append((n, entry))
         waiting = self._worth_collecting({x: terms[x] for x in terms.keys() - stepped}) if collecting else []
+        waiting = waiting if len(waiting) >= _LEAST_SHARE * len(terms) else []
         others = terms.keys() - matrix.rows.keys() - set(waiting)
         self.columns = [x for part in (matrix.rows, others) for x in sorted(part, key=lambda x: (len(terms[x]), x))]
         self.sources, self.stepped = len(matrix.rows), len(self.columns)
