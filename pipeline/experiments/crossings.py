@@ -33,8 +33,9 @@ def at_switches(walker: Walker, legs: Sequence[Leg]) -> list[Flow]:
         raise NotExactError
     if walker.itinerary.started or not _loses_nothing(walker, walker.free):
         return first_phase(walker, legs)
-    first = first_phase(walker, legs)
-    return list(_Sites(walker).flows([leg for leg in legs if isinstance(leg, Jump | Phase)])) or first
+    first, sites = first_phase(walker, legs), _Sites(walker)
+    flows = list(sites.flows([leg for leg in legs if isinstance(leg, Jump | Phase)]))
+    return flows if sites.columns_taken else first + flows[1:]
 
 
 def _loses_nothing(walker: Walker, before: dict[int, int]) -> bool:
@@ -49,7 +50,7 @@ class _Sites:
     def __init__(self, walker: Walker) -> None:
         self._walker, self._tape, self._time = walker, walker.tape, walker.workspace.time
         self._states = [x for x in walker.free if walker.workspace.symbols[x].name in walker.itinerary.followed]
-        self._signals, self._count, self._columns_taken = dict(walker.signals), 0, False
+        self._signals, self._count, self.columns_taken = dict(walker.signals), 0, False
 
     def flows(self, legs: list[Jump | Phase]) -> Iterator[Flow]:
         walker, seen, lone, yielded = self._walker, set[tuple](), dict[tuple, Flow](), 0
@@ -68,13 +69,12 @@ class _Sites:
             if kink and (key := (_identity(kink.before), _identity(kink.after), changes)) not in seen:
                 seen.add(key)
                 covered.update(key[:2])
-                self._columns_taken, yielded = True, yielded + 2
+                self.columns_taken, yielded = True, yielded + 2
                 walker.block.kinks += [kink] * kink.needs_time
                 yield from (kink.before, kink.after)
             if not goes_on or yielded >= _MOST_FLOWS:
                 break
-        left = [flow for key, flow in lone.items() if key not in covered][: _MOST_FLOWS // 2]
-        yield from left if self._columns_taken else ()
+        yield from [flow for key, flow in lone.items() if key not in covered][: _MOST_FLOWS // 2]
 
     def _draw(self, columns: bool = False) -> None:
         """Move to a generic point and time, with generic inputs."""
@@ -93,7 +93,7 @@ class _Sites:
         """Return the switch if it can be put in formulas and changes anything, and whether the state stays generic."""
         assert phase.guard is not None and isinstance(following, Phase)
         walker, tape = self._walker, self._tape
-        self._draw(columns=not self._columns_taken)
+        self._draw(columns=not self.columns_taken)
         margin = walker.equations.translator(phase.mode, walker.held)(phase.guard.margin)
         generic, tie = dict(walker.values), self._onto(margin)
         before, on_guard = self._flow(phase), dict(walker.values)
@@ -110,7 +110,7 @@ class _Sites:
         goes_on = not sticks and _loses_nothing(walker, generic) and held == walker.held
         if tie is None or not (changes and regular):
             return None, goes_on
-        row = ZERO if by_state and self._columns_taken else tie  # a later switch's states have no columns to tie
+        row = ZERO if by_state and self.columns_taken else tie  # a later switch's states have no columns to tie
         return Kink(before, after, row, needs_time=tie != ZERO), goes_on
 
     def _onto(self, margin: int) -> int | None:
