@@ -146,9 +146,9 @@ def _assumptions(question: LocalQuestion, inquiry: LocalInquiry) -> Iterator[str
         yield assumptions.GENERIC_TIMING
     yield from question.model.notes
     if inquiry.enclosure:
-        least = inquiry.enclosure.least
-        yield from dict.fromkeys(
-            [*(inquiry.first.assumptions() if inquiry.first and least.is_numerical else ()), *least.assumptions]
-        )
+        least, first = inquiry.enclosure.least, inquiry.first
+        if first and least.is_numerical:
+            yield from assumptions.of_plan(first.plan, question.settings, first.findings)
+        yield from least.assumptions
     elif inquiry.first:
         yield from inquiry.first.assumptions()

@@ -1,4 +1,6 @@
 import json
+import os
+import signal
 import subprocess
 import sys
 import time
@@ -69,10 +71,15 @@ def start(folder):
     """start(module, *arguments) runs Python in the background, until the end of the test at most."""
     started = []
 
+    def heed():  # a shell starts its background jobs deaf to Ctrl-C, and children inherit that
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+
     def background(*arguments):
         command = [sys.executable, "-P", "-m", *map(str, arguments)]
         with (folder / "background.log").open("ab") as log:
-            started.append(subprocess.Popen(command, stdout=log, stderr=log))
+            started.append(
+                subprocess.Popen(command, stdout=log, stderr=log, preexec_fn=heed if os.name == "posix" else None)
+            )
         return started[-1]
 
     yield background
