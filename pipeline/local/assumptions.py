@@ -119,9 +119,9 @@ def of_point(matrix: ObservabilityMatrix, bound: float | None, points: int) -> I
 
 def of_following(accuracy: int, seed: int) -> str:
     return (
-        f"What exact ranks modulo a prime left open was followed through the experiment with {accuracy * 3 // 10} digits, "
-        f"at a random point near the nominal values (seed {seed}). Ranks there are numerical, with error estimates; no "
-        "bound on the chance of error is proven."
+        f"What exact ranks modulo a prime left open was followed through the experiment with {accuracy * 3 // 10} "
+        f"digits, at a random point near the nominal values (seed {seed}). Ranks there are numerical, with error "
+        "estimates; no bound on the chance of error is proven."
     )
 
 
