@@ -157,6 +157,11 @@ def names_in(*expressions: Expr) -> list[str]:
     return [node.name for node in walk(expressions) if node.is_Symbol and (node.name != TIME.name or node != TIME)]
 
 
+def deciders(switch: Expr) -> tuple[Expr, ...]:
+    """Return the arguments that choose a switch's branch."""
+    return switch.args[1::2] if type(switch) is Cases else switch.args
+
+
 def substitute(expression: Expr, replacements: Mapping[Expr, Expr]) -> Expr:
     """Replace subexpressions all at once, like `xreplace` but without recursion and with `power`'s guards."""
     changed = dict(replacements)

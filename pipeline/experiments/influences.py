@@ -9,7 +9,7 @@ from sympy import Expr, Symbol
 
 from ...models import TIME, Experiment, Model
 from ...models.dependencies import closure
-from ...models.expressions import Cases, Switch, walk
+from ...models.expressions import Switch, deciders, walk
 
 
 class Influences:
@@ -60,21 +60,17 @@ class Influences:
     def deciding(self) -> set[Expr]:
         """The symbols that can decide a branch or an event, or the time of one."""
         timing = (x for event in self._events for x in (event.trigger, event.delay, event.priority) if x is not None)
-        return self.behind([*timing, *(x for switch in self.switches for x in _deciders(switch))])
+        return self.behind([*timing, *(x for switch in self.switches for x in deciders(switch))])
 
     @cached_property
     def scheduling(self) -> set[Expr]:
         """The symbols that set the time of something, with no state involved."""
-        found = [self._short_of_states(_deciders(switch)) for switch in self.switches]
+        found = [self._short_of_states(deciders(switch)) for switch in self.switches]
         found += [self._short_of_states([TIME, event.delay]) for event in self._events if event.delay is not None]
         return set().union(*(symbols for symbols in found if TIME in symbols and symbols.isdisjoint(self.states)))
 
     def _short_of_states(self, expressions: Iterable[Expr]) -> set[Expr]:
         return closure(_symbols(expressions), lambda x: () if x in self.states else self._causes.get(x, ()))
-
-
-def _deciders(switch: Expr) -> tuple[Expr, ...]:
-    return switch.args[1::2] if type(switch) is Cases else switch.args
 
 
 def _symbols(expressions: Iterable[Expr]) -> list[Expr]:

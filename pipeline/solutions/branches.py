@@ -24,6 +24,7 @@ from ...models.expressions import (
     Negation,
     NotEqual,
     Switch,
+    deciders,
 )
 from ...models.numeric import Evaluator
 
@@ -170,10 +171,6 @@ class KnownBranches:
             )
             self._evaluators[moment] = [Evaluator(x | dict(self._model.nominal), self._formulas, time) for x in guesses]
         return self._evaluators[moment]
-
-
-def deciders(switch: Expr) -> tuple[Expr, ...]:
-    return switch.args[1::2] if type(switch) is Cases else switch.args
 
 
 def _holds(value: float) -> bool | None:
