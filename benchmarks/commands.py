@@ -3,8 +3,9 @@
     python benchmarks/commands.py [--release PYTHON] [--peer-limit S] [--repeats N]
 
 Each time is the median of the repeats, after a run that fills the caches; what needs over five seconds runs once.
+The commands take turns, and a ratio is the median of those within a turn, so a change in the machine's speed cancels.
 symident's script ends when its trace says that the rank is saturated. StrikePy gets inputs of unlimited degree.
-A peer that is not installed is left out.
+A peer that is not installed is left out, and so are both with --peer-limit 0.
 """
 
 from __future__ import annotations
@@ -16,6 +17,7 @@ import subprocess
 import sys
 import tempfile
 from importlib.util import find_spec
+from itertools import cycle
 from pathlib import Path
 
 from harness import environment, header, parser_for, row, timed
@@ -43,9 +45,10 @@ nnzDerU, nnzDerW = [inf] * {known}, [inf] * {unknown}
 
 
 Command = tuple[str | None, list[str]]  # an interpreter, if not this one, and its arguments
+Times = list[float | str]  # seconds, or why there are none
 
 
-def once(command: Command, folder: Path, limit: float) -> float | str:
+def once(command: Command, folder: Path, limit: float | None) -> float | str:
     python, arguments = command
     options = {"cwd": folder, "env": environment(python), "timeout": limit, "capture_output": True, "check": True}
     try:
@@ -56,14 +59,22 @@ def once(command: Command, folder: Path, limit: float) -> float | str:
         return "fails"
 
 
-def seconds(commands: list[Command], folder: Path, options: argparse.Namespace) -> list[float | str]:
-    """The commands take turns, so that a change in the machine's speed meets them all."""
-    times = [[once(command, folder, options.peer_limit)] for command in commands]
+def turns(commands: list[Command], folder: Path, options: argparse.Namespace) -> list[Times]:
+    limit = options.peer_limit or None
+    times = [[once(command, folder, limit)] for command in commands]
+    quick = [pair for pair in zip(commands, times, strict=True) if not isinstance(pair[1][0], str) and pair[1][0] <= 5]
     for _ in range(options.repeats):
-        for command, each in zip(commands, times, strict=True):
-            if not isinstance(each[0], str) and each[0] <= 5:
-                each.append(once(command, folder, options.peer_limit))
-    return [statistics.median(each[1:]) if each[1:] else each[0] for each in times]
+        quick.reverse()
+        for command, each in quick:
+            each.append(once(command, folder, limit))
+    return [each[1:] or each for each in times]
+
+
+def compared(times: Times, ours: Times) -> list[float | str]:
+    """Return the cells for another program's time and for its ratio to ours."""
+    if failure := next((time for time in times if isinstance(time, str)), None):
+        return [failure, ""]
+    return [statistics.median(times), statistics.median(time / own for time, own in zip(cycle(times), ours))]
 
 
 def strikepy_command(model: odescope.Model, folder: Path) -> list[str]:
@@ -78,9 +89,10 @@ def strikepy_command(model: odescope.Model, folder: Path) -> list[str]:
 def main() -> None:
     parser = parser_for(__doc__)
     parser.add_argument("--peer-limit", type=float, default=600)
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--repeats", type=int, default=11)
     options = parser.parse_args()
-    installed = {"Release": options.release, "symident": find_spec("symident"), "StrikePy": find_spec("StrikePy")}
+    peers = ("symident", "StrikePy") if options.peer_limit else ()
+    installed = {"Release": options.release, **{name: find_spec(name) for name in peers}}
     others = [name for name, found in installed.items() if found]
     header("Model", "Seconds", *(title for name in others for title in (f"{name}, s", "Ratio")))
     with tempfile.TemporaryDirectory() as name:
@@ -94,8 +106,8 @@ def main() -> None:
                 "symident": (None, ["-c", SYMIDENT.format(keywords=for_symident(model))]),
                 "StrikePy": (None, strikepy_command(model, folder) if "StrikePy" in others else []),
             }
-            ours, *times = seconds([(None, analyze), *map(commands.get, others)], folder, options)
-            row(model.name, ours, *(x for time in times for x in (time, "" if isinstance(time, str) else time / ours)))
+            ours, *times = turns([(None, analyze), *map(commands.get, others)], folder, options)
+            row(model.name, statistics.median(ours), *(cell for each in times for cell in compared(each, ours)))
 
 
 if __name__ == "__main__":

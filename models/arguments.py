@@ -36,21 +36,22 @@ def unquote(token: str) -> str:
 
 def name_of(symbol: Any) -> str:
     """Return the name that a string, a symbol, x[1], x(t) or the first derivative of x(t) gives."""
+    if isinstance(symbol, str):
+        return symbol
     if isinstance(symbol, sympy.Derivative) and symbol.derivative_count == 1:
         symbol = symbol.expr
     if isinstance(symbol, sympy.Dummy):
         raise ModelError(f"the dummy symbol {symbol} has no name of its own", "Use sympy.Symbol")
     if isinstance(symbol, sympy.Symbol | AppliedUndef | sympy.Indexed | UndefinedFunction):
         return str(symbol.name)
-    if not isinstance(symbol, str):
-        raise ModelError(f"{symbol!r} is not a name", "Give a string, a symbol or a function such as x(t)")
-    return symbol
+    raise ModelError(f"{symbol!r} is not a name", "Give a string, a symbol or a function such as x(t)")
 
 
 def several(values: Any) -> list[Any]:
     """Return the items of a collection or a SymPy matrix, or else the one value given."""
     is_collection = isinstance(values, Iterable) and not isinstance(values, str | bytes | sympy.Basic)
-    return list(values) if is_collection or isinstance(values, sympy.MatrixBase) else [values] * (values is not None)
+    is_matrix = getattr(values, "is_Matrix", False) and isinstance(values, sympy.MatrixBase)  # loaded only if need be
+    return list(values) if is_collection or is_matrix else [values] * (values is not None)
 
 
 def pairs(values: Any) -> list[tuple[str | None, Any]]:

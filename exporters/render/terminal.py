@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import os
 import re
-import shutil
 import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import groupby, zip_longest
@@ -47,8 +46,10 @@ class Terminal:
         encoding = getattr(stream, "encoding", None) or "utf-8"
         if not stream.isatty():
             return cls(encoding=encoding)
+        from shutil import get_terminal_size  # its module loads the compression libraries
+
         capable = os.environ.get("TERM") != "dumb" and (os.name != "nt" or "WT_SESSION" in os.environ)
-        width = min(max(shutil.get_terminal_size().columns - 1, 40), 120)
+        width = min(max(get_terminal_size().columns - 1, 40), 120)
         return cls(width, capable and not os.environ.get("NO_COLOR"), encoding)
 
     def write(self, blocks: Iterable[Block]) -> str:
