@@ -11,6 +11,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from ..models import Algorithm, Role, Verdict
 from ..models.budget import StoppedError
@@ -85,7 +86,7 @@ class LocalInquiry:
 
     def _exact(self, flows: Flows, is_new: Callable[[Plan], bool] = lambda _: True) -> ExactRun | None:
         with suppress(NotExactError, ZeroDivisionError):
-            if is_new(plan := self._plan(flows)):
+            if not (plan := self._plan(flows)).singular and is_new(plan):
                 run = ExactRun(self._question, plan, replace(self._context, progress=None))
                 run.run()
                 return run
@@ -106,7 +107,9 @@ class LocalInquiry:
         assert self.survey is not None
         model, orc_df = self._question.model, self._question.settings.algorithm is Algorithm.ORC_DF
         try:
-            self.first = first = ExactRun(self._question, self._plan(first_phase), self._context, orc_df)
+            if (plan := self._plan(first_phase)).singular:
+                return None
+            self.first = first = ExactRun(self._question, plan, self._context, orc_df)
             first.run()
         except NotExactError:
             self.first = None
@@ -133,6 +136,38 @@ class LocalInquiry:
             if not run.plan.has_arbitrary_input or all(map(evidence.shows, inputs)):
                 enclosure.most = evidence
 
+    def _at_whole_exponents(self, enclosure: Enclosure, in_a_hurry: bool) -> None:
+        """Special exponents may seem to show what others hide, so they count only if they meet the other side."""
+        from .experiments.hurrying import hurried
+        from .local.exponents import readings
+
+        with suppress(NotExactError, ZeroDivisionError):
+            plan = self._plan(partial(hurried, singular=True) if in_a_hurry else first_phase)
+            for n, least in enumerate(readings(self._question, plan, replace(self._context, progress=None))):
+                if not n and least.deficiency > enclosure.most.deficiency:
+                    self._step_off(enclosure)
+                most, started = enclosure.most, enclosure.started
+                alike = all(least.hides(x) == most.hides(x) for x in least.variables if x not in started)
+                if alike and least.deficiency == most.deficiency:
+                    enclosure.least = replace(
+                        most if most.sample else least,
+                        variables={**most.variables, **{x: least.variables[x] for x in started}},
+                        hidden_functions=most.hidden_functions,
+                        error_bound=None,
+                    )
+                    return
+
+    def _step_off(self, enclosure: Enclosure) -> None:
+        """A null space that two step lengths share does not depend on the length, so the real start has it too."""
+        from .experiments.blending import blended
+        from .experiments.stepping import stepped
+
+        run = None if enclosure.most.sample else self._exact(stepped(blended, 1))
+        if run and run.matrix.space.deficiency > enclosure.most.deficiency:
+            both = self._exact(stepped(blended, 2))
+            if both and both.matrix.space.deficiency == run.matrix.space.deficiency:
+                enclosure.most = run.evidence()
+
     def _at_switches(self, enclosure: Enclosure) -> None:
         from .experiments.crossings import at_switches
 
@@ -156,6 +191,8 @@ class LocalInquiry:
         may_slow = timed and can_be_slowed(self._question.model, itineraries)
         if may_slow:
             self._hurry(enclosure)
+        if not enclosure.is_decided:
+            self._at_whole_exponents(enclosure, may_slow)
         if not enclosure.is_decided and self.first and not all(itinerary.started for itinerary in itineraries):
             self._at_switches(enclosure)
         slowed = not self._question.functions  # a scaling of the parameters would change those

@@ -25,8 +25,11 @@ _MOST_REPEATS = 3  # of one system, from different states
 _FACTOR = -1  # the column of the weight of the rates' factor
 
 
-def hurried(walker: Walker, legs: Sequence[Leg]) -> list[Flow]:
-    """Return the flows of the phases, as far as the clock alone ends them. One with time in its rates gives none."""
+def hurried(walker: Walker, legs: Sequence[Leg], singular: bool = False) -> list[Flow]:
+    """Return the flows of the phases, as far as the clock alone ends them.
+
+    One with time in its rates gives none, nor does one with a singular start unless those are asked for.
+    """
     flows, time = first_phase(walker, legs), walker.workspace.time
     arbitrary = any(not x.known and x.degree == float("inf") for x in walker.signals.values())
     before: Flow | None = None
@@ -35,7 +38,7 @@ def hurried(walker: Walker, legs: Sequence[Leg]) -> list[Flow]:
             walker.take([leg])
         elif isinstance(leg, Phase):
             flow = walker.flow(leg.mode, walker.itinerary.followed)
-            usable = time not in flow.system.nodes() and not starts.is_singular(flow.system, flow.start)
+            usable = time not in flow.system.nodes() and (singular or not starts.is_singular(flow.system, flow.start))
             if usable and leg is not legs[0] and _is_new(flow, flows, time):
                 flows.append(flow)
             if (

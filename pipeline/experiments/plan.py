@@ -11,7 +11,7 @@ from .system import CompiledModel, SmoothSystem
 
 
 class NotExactError(Exception):
-    """The exact engine cannot take these experiments: a start is singular, say, or a rest has no formula."""
+    """The exact engine cannot take these experiments: a rest has no formula, say."""
 
 
 @dataclass
@@ -101,6 +101,7 @@ class Plan:
     blocks: list[Block] = field(default_factory=list)
     columns: dict[str, int] = field(default_factory=dict)  # by name in the result; none for a state with a known start
     generic: bool = True  # every flow starts at a generic point of its own, so a rank that stalls is final
+    singular: bool = False  # an experiment begins where a formula has no power series
     functions: dict[str, int] = field(default_factory=dict)  # those that a verdict is asked on
     initial: dict[str, int] = field(default_factory=dict)  # by name in the result: the value at the start
 

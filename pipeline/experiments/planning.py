@@ -13,10 +13,10 @@ from sympy import Expr
 
 from ...models import Model, ModelError, Role, Settings
 from ..algebra.tape import ZERO, Tape
-from . import starts
 from .functions import Asked
 from .itinerary import Itinerary, Jump, Leg, Phase, Reading, first_jumps
 from .plan import Equilibrium, Flow, NotExactError, Plan
+from .starts import is_singular
 from .system import CompiledModel
 from .translation import Meaning, Translator
 from .unknowns import Unknown, experiments_of
@@ -84,7 +84,9 @@ def make_plan(
         jumps = first_jumps(itinerary.legs)
         walker.take(jumps)
         walker.block.flows = flows(walker, itinerary.legs[len(jumps) :])
-        plan.generic &= _make_generic(walker, smooth)
+        generic, first = _make_generic(walker, smooth), walker.block.flows[0]
+        plan.generic &= generic
+        plan.singular |= not generic and is_singular(first.system, first.start)
         plan.blocks.append(walker.block)
     plan.shared.update(value for rest in plan.rests for value in rest.states.values() if value != ZERO)
     translate = translator_at_start(plan.tape, model, plan.initial)
@@ -107,7 +109,7 @@ def _add_columns(plan: Plan, walker: Walker, unknowns: list[Unknown], experiment
 
 
 def _make_generic(walker: Walker, smooth: bool) -> bool:
-    """Move the start of time to a generic point if all else is one. Raise NotExactError at a singular start."""
+    """Move the start of time to a generic point if all else is one."""
     [first, *later], time = walker.block.flows, walker.workspace.time
     moving = walker.free.keys() | (walker.held.keys() & first.system.rates.keys())
     free = all(first.start[x] == walker.free.get(x) or first.start[x] in first.block.hidden for x in moving)
@@ -115,8 +117,6 @@ def _make_generic(walker: Walker, smooth: bool) -> bool:
     if flows and (smooth or first.autonomous or time not in first.system.nodes()):
         first.start[time] = walker.tape.variable(("initial time", walker.index))
         return True
-    if starts.is_singular(first.system, first.start):
-        raise NotExactError
     return False
 
 
