@@ -15,7 +15,7 @@ CASES = {  # the model, what it hides, and its deficiency
     "power of a power": ("u = t^m/(1 + t^m); z' = (u/K)^n - k*z; z(0) = 0; y = z", "", 0),
     "idle exponent": (FED + "z' = x^n; y = x", "z n", 1),
     "known exponent": (FED + "known: n\nz' = k*x^n; y = z", "x p k", 1),
-    "in a later phase": ("x' = p*(t > 1) - d*x; z' = k*x^n - z; x(0) = 0; z(0) = 0; y = z", "x p k", 1),
+    "in a later phase": ("x' = p*(t > 1) - d*x; z' = k*x^n - c*z; x(0) = 0; z(0) = 0; y = z", "x p k", 1),
 }
 
 
