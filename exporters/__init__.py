@@ -91,7 +91,7 @@ def formatted(subject: Subject, format: str = "text", *, parts: Sequence[str] = 
 def fragment(subject: Subject, *, parts: Sequence[str] = (), hints: bool = True, alone: bool = True) -> str:
     """Return HTML for a page that holds `render.html.STYLE`.
 
-    `hints` name the command line's flags. Without `alone`, the page must show the warnings and assumptions itself.
+    `hints` say which option to add next. Without `alone`, the page must show the warnings and assumptions itself.
     """
     from .render.html import write_html
     from .reports.document import Hint

@@ -10,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..models import ModelError, UnsupportedError
+from ..models.arguments import with_options
 from .source import decode
 
 _SEARCHED = 2**19  # bytes at each end of a file; an archive lists its names last
@@ -130,8 +131,8 @@ FOREIGN = (  # what the file is, a pattern that only such files have, and the re
     (
         "a StrikePy options file",
         rf"\A(?=(?s:.*){_LINE}(?:import|from) )(?s:.*){_LINE}modelname[ \t]*=",
-        "Give the model's own file. nnzDerU is --input-derivatives, nnzDerW is --unknown-input-derivatives,"
-        " and prev_ident_pars is --known",
+        "Give the model's own file. nnzDerU is <input_derivatives>, nnzDerW is <unknown_input_derivatives>,"
+        " and prev_ident_pars is <known>",
     ),
     (
         "a Python script for Tellurium",
@@ -183,5 +184,5 @@ def name_foreign(path: Path, data: bytes) -> UnsupportedError | None:
     text = re.sub(r"(?m)^[ \t]*(?:#|%(?!PDF-)|//).*", "", text) if "\0" not in text else text
     for what, pattern, remedy in FOREIGN:
         if re.search(pattern, text, re.MULTILINE):
-            return UnsupportedError(f"the file is {what}, which odescope does not read", remedy, path)
+            return UnsupportedError(f"the file is {what}, which odescope does not read", with_options(remedy), path)
     return None

@@ -1,29 +1,51 @@
-"""What callers pass, and how a message names an option: as an argument in Python, as a flag on the command line."""
+"""What callers pass, and how a message names an option: as an argument, a flag or a control of the page."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Callable, Iterable, Mapping
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy
 from sympy.core.function import AppliedUndef, UndefinedFunction
 
 from .errors import ModelError
 
-on_command_line: ContextVar[bool] = ContextVar("on_command_line", default=False)
 QUOTED = r'"(?:[^"\\\n]|\\.)*"'  # a name that is no identifier, in an option or in the text format
-_FLAGS = {plural: plural[:-1] for plural in ("inputs", "unknown_inputs", "starts", "functions", "latex_names")}
-_FLAGS["globally"] = "global"
+FLAGS = {plural: plural[:-1] for plural in ("inputs", "unknown_inputs", "starts", "functions", "latex_names")}
+FLAGS["globally"] = "global"  # by keyword, where the flag is another word
+
+
+class Interface(NamedTuple):
+    """How the user gives options, and so how a message must name them."""
+
+    option: Callable[[str, object], str]  # from a keyword of odescope.analyze, and a value or None
+    lister: str  # what lists a model's names
+
+
+def _argument(keyword: str, value: object) -> str:
+    return keyword if value is None else f"{keyword}={value!r}"
+
+
+def _flag(keyword: str, value: object) -> str:
+    flag = "--" + FLAGS.get(keyword, keyword).replace("_", "-")
+    return flag if value is None or value is True else f"{flag} {value}"
+
+
+PYTHON, COMMAND_LINE = Interface(_argument, "model.names"), Interface(_flag, "odescope show")
+interface: ContextVar[Interface] = ContextVar("interface", default=PYTHON)
 
 
 def option(keyword: str, value: object = None) -> str:
     """Return `measure` or `measure='x'`; on the command line, `--measure` or `--measure x`."""
-    if not on_command_line.get():
-        return keyword if value is None else f"{keyword}={value!r}"
-    flag = "--" + _FLAGS.get(keyword, keyword).replace("_", "-")
-    return flag if value is None or value is True else f"{flag} {value}"
+    return interface.get().option(keyword, value)
+
+
+def with_options(text: str) -> str:
+    """Return a fixed text in which each `<keyword>` names its option."""
+    return re.sub(r"<(\w+)>", lambda match: option(match[1]), text)
 
 
 def unquote(token: str) -> str:

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from sympy import Expr, Symbol
 
-from .arguments import on_command_line
+from .arguments import interface
 from .errors import ModelError, UsageError, suggest
 from .model import Event, Experiment, Model
 from .numeric import Evaluator
@@ -46,8 +46,7 @@ def matching(model: Model, pattern: str, among: Iterable[str]) -> list[str]:
 def not_found(model: Model, text: str, among: Collection[str], kind: str, otherwise: str = "") -> UsageError:
     """Return the error for a name or pattern that is none of `among`, which are each `kind`."""
     spellings = [*among, *(model.labels[name] for name in among if name in model.labels)]
-    listing = "List the names with odescope show" if on_command_line.get() else "See the model's names"
-    remedy = suggest(text, dict.fromkeys(spellings), otherwise or listing)
+    remedy = suggest(text, dict.fromkeys(spellings), otherwise or f"List the names with {interface.get().lister}")
     return UsageError(f"{text!r} is not {kind} of the model", remedy)
 
 

@@ -89,6 +89,11 @@ class Experiment:
         yield from ((event.name, expression) for event in self.events for expression in event.expressions())
 
 
+def copy_name(name: str, number: int) -> str:
+    """Return what a variable is called in one of several experiments, which are numbered from 1."""
+    return f"{name}_exp{number}"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Model:
     """x' = f(x, parameters, inputs), y = h(x, parameters, inputs): frozen, ordered, exact, and valid once built.

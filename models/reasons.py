@@ -8,6 +8,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from enum import Enum
 
+from .arguments import with_options
+
+OUTPUTS_ASSUMED = "The file names no outputs, so every state is taken as measured."
+
 
 class Clause(str):
     """Words for a report. Logic asks `Wording.is_in`, and never reads them."""
@@ -23,7 +27,7 @@ class Clause(str):
 
 class Wording(Enum):
     def __call__(self, *facts: object) -> Clause:
-        clause = Clause(self.value.format(*facts))
+        clause = Clause(with_options(self.value).format(*facts))
         clause.kinds = frozenset({self})
         return clause
 
@@ -46,7 +50,7 @@ class Stop(Wording):
     LIE_TOO_LARGE = "ORC-DF's Lie derivatives grew too large after stage {}"
     STAGE_LIMIT = (
         "ORC-DF's stage limit of {} was reached (with both known and arbitrary unknown inputs it has no stopping rule; "
-        "--max-order moves the limit)"
+        "<max_order> moves the limit)"
     )
 
 

@@ -25,7 +25,7 @@ from ...importers.locate import locate
 from ...importers.model_json import model_from_dict
 from ...importers.source import watching
 from ...models import Model, NotAffineError, OdescopeError
-from ...models.arguments import on_command_line
+from ...models.arguments import COMMAND_LINE, interface
 from ...models.reasons import Stop
 from ...models.run import Run, Status
 from .job import Job
@@ -106,7 +106,7 @@ def connect(take: Callable[[Message], None]) -> Callable[[Message], None]:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # what a library prints must not pass for an answer
     warnings.simplefilter("ignore")
-    on_command_line.set(True)
+    interface.set(COMMAND_LINE)
     gc.freeze()
     gc.set_threshold(100_000, 20, 100)
     threading.Thread(target=_listen, args=(incoming, take), daemon=True).start()

@@ -39,9 +39,9 @@ class _Commands(click.Group):
         if name not in _COMMANDS:
             return None
         import_sympy()
-        from ...models.arguments import on_command_line
+        from ...models.arguments import COMMAND_LINE, interface
 
-        on_command_line.set(True)
+        interface.set(COMMAND_LINE)
         return getattr(import_module(f".{name}", __package__), name)
 
 

@@ -6,12 +6,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from ...models import Algorithm, Explanation, Result
+from ...models.reasons import listed
 from .choices import key_of
 
 Button = dict[str, Any]
 
 _OTHER_MEASUREMENTS = 5
-_NAMED = 4
+_NAMED = 5
 
 
 def buttons(result: Result) -> list[Button]:
@@ -56,7 +57,4 @@ def _ticks(names: Iterable[str], **change: Any) -> dict[str, dict[str, Any]]:
 
 
 def _listed(result: Result, names: Sequence[str]) -> str:
-    shown = [result.equations.labels.get(name, name) for name in names]
-    if len(shown) > _NAMED:
-        shown[_NAMED - 1 :] = [f"{len(shown) - _NAMED + 1} more"]
-    return " and ".join(filter(None, (", ".join(shown[:-1]), shown[-1])))
+    return listed((result.equations.labels.get(name, name) for name in names), _NAMED)

@@ -8,7 +8,7 @@ import subprocess
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ...models.arguments import on_command_line, option, several
+from ...models.arguments import COMMAND_LINE, several
 
 
 def command(model: str, keywords: Mapping[str, Any]) -> str:
@@ -17,12 +17,10 @@ def command(model: str, keywords: Mapping[str, Any]) -> str:
 
 
 def _flags(keywords: Mapping[str, Any]) -> Iterator[str]:
-    token = on_command_line.set(True)
-    flags = {keyword: option(keyword) for keyword in keywords}
-    on_command_line.reset(token)
     for keyword, given in keywords.items():
+        flag = COMMAND_LINE.option(keyword, None)
         for value in several(given):
-            yield from [flags[keyword]] if value is True else [flags[keyword], str(value)]
+            yield from [flag] if value is True else [flag, str(value)]
 
 
 def python(model: str, keywords: Mapping[str, Any]) -> str:

@@ -11,12 +11,14 @@ from contextlib import contextmanager
 
 from ... import api
 from ...models import ModelWarning, OdescopeError
+from ...models.arguments import COMMAND_LINE, interface
 from ...models.budget import Budget, StoppedError
 from ...models.reasons import Stop
 from ..batch.process import Message
 from ..batch.worker import connect, with_margin
 from . import answers, views
 from .answers import Question
+from .controls import PAGE
 from .reading import Files, files_behind
 
 
@@ -65,6 +67,7 @@ def _work(task: str, question: Question) -> Message:
         result = api.analyze("c2m")
         views.equations(result.equations), views.outcome(result), views.diagram(result)
         return {}
+    interface.set(PAGE if task == "analyze" else COMMAND_LINE)  # a download is read away from the page
     with question.files.alone():
         return answers.analyze(question) if task == "analyze" else answers.download(question)
 

@@ -6,6 +6,7 @@ from sympy import Symbol
 
 from ...models import Explanation, Result
 from ..model_files.text_notation import spelt
+from ..reports.names import copies
 from .result_json import notation_of
 
 
@@ -28,7 +29,7 @@ def explanation_columns(result: Result) -> dict[str, dict[str, str | int]]:
         for name in gain.observable:
             revealers.setdefault(name, []).append(gain.measure)
     chosen = explanation.measurements.measure if explanation.measurements else ()
-    chosen_copies = {*chosen, *(f"{name}_exp{i + 1}" for name in chosen for i in range(result.settings.experiments))}
+    chosen_copies = {*chosen, *(copy for copy, name, _ in copies(result) if name in chosen)}
     thresholds = {"experiments_needed": explanation.experiments, "input_degree_needed": explanation.input_degree}
     columns: dict[str, dict[str, str | int]] = {
         "group_deficiency": {name: group.deficiency for name, group in groups.items()},

@@ -9,6 +9,7 @@ from typing import Any
 from sympy import Expr
 
 from ...models import Model, Result, Solutions
+from ...models.model import copy_name
 from ...models.run import Run
 from ..model_files.model_json import model_to_dict
 from ..model_files.text_notation import ModelNotation, spelt
@@ -53,7 +54,7 @@ def runs_to_dict(runs: Iterable[Run]) -> dict[str, Any]:
 def notation_of(result: Result) -> ModelNotation:
     """Return the model's notation, extended to the names of the experiments' copies."""
     notation, model = ModelNotation(result.equations), result.equations
-    inputs = (f"{u}_exp{i + 1}" for u in model.inputs for i in range(result.settings.experiments))
+    inputs = (copy_name(u, i + 1) for u in model.inputs for i in range(result.settings.experiments))
     notation.renamed = {**notation.renamed, **{name: spelt(name) for name in (*(v.name for v in result), *inputs)}}
     return notation
 

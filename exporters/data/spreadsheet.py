@@ -37,7 +37,8 @@ def write_csv(runs: Sequence[Run], parts: Sequence[str], single: bool) -> str:
 def _rows(run: Run, table: Callable[[Run], Iterator[Row]], single: bool) -> Iterator[Row]:
     """Yield a run's rows. The first has its assumptions; a run without a result has one row, with the reason."""
     identity = {"model": run.model, "variant": variant(run), "algorithm": run.algorithm}
-    stated = " ".join((*cautions(run.result), *followed(run.result), *assumptions(run.result))) if run.result else None
+    sentences = (*cautions(run.result), *followed(run.result), *assumptions(run.result)) if run.result else ()
+    stated = " ".join(dict.fromkeys(sentences)) or None
     for row in list(table(run)) or [{"reason": run.reason}]:
         yield (row | identity if single else identity | row) | {"assumptions": stated}
         stated = None

@@ -81,9 +81,9 @@ def _operation(node: Expr) -> tuple[str, tuple[Expr, ...]]:
         return "divide", (above, sympy.Mul._from_args(inverses))
     if node.is_Mul and factors[0] is S.NegativeOne:
         return "minus", (sympy.Mul._from_args(factors[1:]),)
-    return "times" if node.is_Mul else "power" if node.is_Pow else _OPERATORS.get(
-        type(node)
-    ) or node.notation, node.args
+    if node.is_Mul or node.is_Pow:
+        return "times" if node.is_Mul else "power", node.args
+    return _OPERATORS.get(type(node)) or node.notation, node.args
 
 
 def _expressible(node: Expr) -> Expr:

@@ -7,11 +7,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ...models import Algorithm, Result, Verdict
+from ...models.reasons import OUTPUTS_ASSUMED
 from ...models.run import Run, Status
 from ...models.solutions import Uniqueness
 from .document import Column, Footnotes, Name, Sign, Strong, Table, Text, without_empty_columns
 from .runs import differences, model_name, of_each_model
-from .wording import TONES, algorithm_name, duration, overall
+from .wording import TONES, algorithm_name, duration, outputs_of, overall
 
 SIZES = {"states": "n_x", "parameters": "n_p", "inputs": "n_u", "unknown_inputs": "n_w", "outputs": "n_y"}
 _FAILURES = {Status.NOT_APPLICABLE: "N/A", Status.TIME_LIMIT: "out of time", Status.MEMORY_LIMIT: "out of memory"}
@@ -36,8 +37,7 @@ Line = dict[Algorithm, Run]  # runs that differ in nothing but the algorithm
 def sizes(result: Result) -> dict[str, int]:
     """Count the parts of the model, as in one experiment."""
     model = result.equations
-    outputs = {name for experiment in model.experiments for name in experiment.outputs or model.outputs}
-    return {part: len(getattr(model, part)) for part in SIZES} | {"outputs": len(outputs or model.outputs)}
+    return {part: len(getattr(model, part)) for part in SIZES} | {"outputs": len(dict(outputs_of(model)))}
 
 
 def last_order(result: Result) -> int | None:
@@ -60,7 +60,7 @@ def _model_table(runs: Sequence[Run], narrow: bool) -> Table:
     names = [next(iter(line.values())).model for line in lines]
     changes = frozenset(i for i in range(1, len(names)) if names[i] != names[i - 1])
     sections = changes if len(changes) < len(names) - 1 else frozenset()
-    not_run = [("A dash marks an analysis that was not made.")] * any(len(line) < len(algorithms) for line in lines)
+    not_run = ["A dash marks an analysis that was not made."] * any(len(line) < len(algorithms) for line in lines)
     caption = _CAPTION, _IN_NUMBERS if narrow else _IN_WORDS, cells.global_words()
     return without_empty_columns(
         Table(columns, rows, caption, [*cells.footnotes.notes(), *not_run], "models", sections)
@@ -120,8 +120,7 @@ class _Cells:
         name, title = model_name(first)
         counts: dict[str, Text] = dict(sizes(first.result)) if first.result else dict.fromkeys(SIZES, Sign.DASH)
         if first.result and first.result.equations.outputs_assumed:
-            assumed = self.footnotes.mark("The model names no outputs, so every state was taken as measured")
-            counts["outputs"] = counts["outputs"], assumed
+            counts["outputs"] = counts["outputs"], self.footnotes.mark(OUTPUTS_ASSUMED)
         doubted = first.result and first.result.equations.warnings
         mark = self.footnotes.mark("The model's file was read with a warning") if doubted else None
         return [(title, mark), None if self.narrow or name == title else name, first.variant, *counts.values()]

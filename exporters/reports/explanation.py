@@ -9,6 +9,7 @@ from itertools import chain, count
 from sympy import Symbol
 
 from ...models import Explanation, Gain, Group, Model, Repair, Result, Settings, Verdict
+from ...models.arguments import PYTHON, interface
 from ...models.expressions import names_in
 from ...models.run import Run
 from .advice import advice, confirmation
@@ -78,7 +79,11 @@ def _blocks(result: Result, explanation: Explanation, listed: Lister) -> Iterato
 
 
 def saving_hint(explanation: Explanation) -> Iterator[Block]:
-    if kinds := [kind for kind in ("fixed", "reparameterised") if getattr(explanation, kind)]:
+    kinds = [kind for kind in ("fixed", "reparameterised") if getattr(explanation, kind)]
+    if kinds and interface.get() is PYTHON:
+        models = joined((Code(f"result.explanation.{kind}.model") for kind in kinds), " or ")
+        yield Hint(("To save a changed model, pass ", models, " to ", Code("odescope.write"), "."))
+    elif kinds:
         options = joined((Code(f"--save-{kind} FILE") for kind in kinds), " or ")
         yield Hint(("To save a changed model, add ", options, "."))
 
@@ -96,7 +101,7 @@ def _groups(result: Result, groups: Sequence[Group], listed: Lister) -> Iterator
         yield Bullets([*scalings, *more, *_combinations(result, group)], lead)
     if len(tied) > _GROUPS:
         listed.shortened = True
-        yield Paragraph(f"{counted(len(tied) - _GROUPS, 'more group')} of tied variables are not shown.")
+        yield Paragraph(f"Not shown here: {counted(len(tied) - _GROUPS, 'more group')} of tied variables.")
     if idle := [group.variables[0] for group in groups if len(group.variables) == group.deficiency == 1]:
         yield Paragraph(("The outputs say nothing about ", listed(idle, " or "), ", not even in a combination."))
     grouped = {name for group in groups if group.deficiency for name in group.variables}

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from ...models import Model, Result
+from ...models.model import copy_name
 from .tex_names import checked, label_as_tex
 
 _LONGEST = 48  # characters in a display name that stands in for an id; a longer one is a description
@@ -40,7 +41,7 @@ class ReadableNames:
         descriptions = {name: label for name, label in labels.items() if readable[name] == name != label}
         copied = list(copies(subject)) if isinstance(subject, Result) else []
         for copy, name, number in copied:
-            readable[copy] = f"{readable[name]}_exp{number}"
+            readable[copy] = copy_name(readable[name], number)
             if name in latex:
                 latex[copy] = f"({latex[name]})_{{\\mathrm{{exp{number}}}}}"
         constants, originals = frozenset((*model.parameters, *model.constants)), {c: name for c, name, _ in copied}
@@ -87,7 +88,7 @@ def copies(result: Result) -> Iterator[tuple[str, str, int]]:
     for number in range(1, count + 1) if count > 1 else ():
         own = model.experiments[number - 1].own_parameters if number <= len(model.experiments) else ()
         for name in (*model.rates, *model.inputs, *model.unknown_inputs, *own):
-            if (copy := f"{name}_exp{number}") not in taken:
+            if (copy := copy_name(name, number)) not in taken:
                 yield copy, name, number
 
 

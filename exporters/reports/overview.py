@@ -9,6 +9,7 @@ from .contents import model_contents
 from .document import Block, Bullets, Code, Column, Formula, Heading, Lie, Name, Paragraph, Table, Text, counted, joined
 from .document import without_empty_columns as trimmed
 from .equations import equation_blocks, note_blocks, warning_blocks
+from .wording import outputs_of
 
 
 def overview(model: Model, lie: Lie = (), parts: Sequence[str] = ()) -> Iterable[Block]:
@@ -18,7 +19,7 @@ def overview(model: Model, lie: Lie = (), parts: Sequence[str] = ()) -> Iterable
 def _whole(model: Model, lie: Lie) -> Iterator[Block]:
     yield Heading(f"Model {model.name}" + f": {model.title}" * (model.title not in ("", model.name)))
     sizes = [counted(len(names), role) for role, names in _roles(model).items() if names and role != "definition"]
-    yield Paragraph((joined([*sizes, counted(len(model.outputs), "output")]), "."))
+    yield Paragraph((joined([*sizes, counted(len(dict(outputs_of(model))), "output")]), "."))
     if model.source:
         yield Paragraph(f"Source: {model.source}")
     yield from warning_blocks(model)

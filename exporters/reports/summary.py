@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from ...models import Result, Verdict
+from ...models.arguments import interface, option
 from ...models.run import Run
 from .document import Block, Bullets, Code, Footnotes, Heading, Hint, Paragraph, Strong, Text, named
 from .lists import CSV_POINTER, Lister, with_names
@@ -32,9 +33,8 @@ def _blocks(result: Result, listed: Lister) -> Iterator[Block]:
     yield Paragraph(facts(result))
     yield from (Paragraph(Strong(warning, "doubt")) for warning in cautions(result))
     if result.equations.outputs_assumed:
-        yield Hint(
-            ("Say what is really measured with ", Code("--measure"), "; ", Code("odescope show"), " lists the names.")
-        )
+        measure, lister = Code(option("measure")), Code(interface.get().lister)
+        yield Hint(("Say what is really measured with ", measure, "; ", lister, " lists the names."))
     if len(result.variables) > MANY:
         yield from _by_verdict(result, listed)
     elif result.variables:
@@ -96,6 +96,8 @@ def _groups(result: Result, listed: Lister) -> Iterator[Block]:
 
 def _hints(result: Result) -> Iterator[Block]:
     if result.explanation is None and result.names(Verdict.UNOBSERVABLE):
-        yield Hint(("Add ", Code("--explain"), " for the identifiable combinations, and what to fix or measure."))
+        explain = Code(option("explain", True))
+        yield Hint(("Add ", explain, " for the identifiable combinations, and what to fix or measure."))
     if result.solutions is None and result.names(Verdict.OBSERVABLE):
-        yield Hint(("Verdicts are local: a few separate values may fit. Add ", Code("--global"), " to find out."))
+        globally = Code(option("globally", True))
+        yield Hint(("Verdicts are local: a few separate values may fit. Add ", globally, " to find out."))

@@ -10,7 +10,7 @@ from sympy import Expr
 
 from ...models import Algorithm, Model, Result, Role, Variable, Verdict
 from ...models.expressions import walk
-from ...models.reasons import Doubt, listed
+from ...models.reasons import OUTPUTS_ASSUMED, Doubt, listed
 from ...models.solutions import FunctionVerdict, Uniqueness
 from .document import Formula, Name, Strong, Text, counted, joined, named, sentence
 from .names import ReadableNames
@@ -161,7 +161,7 @@ def cautions(result: Result) -> Iterator[str]:
     if result.solutions and result.solutions.stopped:
         yield f"The global analysis is partial: {result.solutions.stopped}. What it had proven is kept."
     if result.equations.outputs_assumed:
-        yield "The model names no outputs, so every state was taken as measured."
+        yield OUTPUTS_ASSUMED
 
 
 def warnings(model: Model) -> Iterator[str]:

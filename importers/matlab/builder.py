@@ -26,7 +26,7 @@ Equations = dict[str, Expr]
 class ToolboxNote(Wording):
     UNKNOWN_INPUTS = (  # an options file that sets nnzDerW withdraws it
         "STRIKE-GOLDD's default takes unknown inputs as constant (nnzDerW = 0), while odescope's takes them as"
-        " arbitrary; --unknown-input-derivatives 0 gives the toolbox's default."
+        " arbitrary; {} gives the toolbox's default."
     )
 
 
@@ -44,7 +44,7 @@ def build_model(name: str, workspace: Workspace, algebra: Algebra, notes: Sequen
 def _differences(has_unknown_inputs: bool, has_constant_t: bool, has_time: bool) -> Iterator[str]:
     """Yield what a user of the toolbox might not expect."""
     if has_unknown_inputs:
-        yield ToolboxNote.UNKNOWN_INPUTS()
+        yield ToolboxNote.UNKNOWN_INPUTS(option("unknown_input_derivatives", 0))
     if has_constant_t:
         yield "As in STRIKE-GOLDD, t is a known constant and not time; for time, make it a measured state with rate 1."
     if has_time:

@@ -20,9 +20,9 @@ from .interpreter import Interpreter
 
 _OTHER_ALGORITHMS = {
     2: "Prob_Obs_Test, which asks what FISPO asks; FISPO is run, and no exponent or function is approximated",
-    4: "a search for scaling symmetries; FISPO is run, and --explain lists the scalings",
-    5: "a search for Lie symmetries; FISPO is run, and --explain lists the scalings and identifiable combinations",
-    6: "a reparameterisation; FISPO is run, and --explain rewrites the model",
+    4: "a search for scaling symmetries; FISPO is run, and {} lists the scalings",
+    5: "a search for Lie symmetries; FISPO is run, and {} lists the scalings and identifiable combinations",
+    6: "a reparameterisation; FISPO is run, and {} rewrites the model",
 }
 _USED = frozenset(
     {"algorithm", "affine", "nnzDerU", "nnzDerW", "nnzDerIn", "multiexp", "multiexp_numexp", "numexp"}
@@ -164,7 +164,7 @@ class _Translation:
         if number not in range(1, 7):
             raise _fault("algorithm", f"is {number}", "Use 1 for FISPO or 3 for ORC-DF")
         if number in _OTHER_ALGORITHMS:
-            self.note(f"algorithm {number} is {_OTHER_ALGORITHMS[number]}")
+            self.note(f"algorithm {number} is {_OTHER_ALGORITHMS[number].format(option('explain', True))}")
         if number != 3 and self.integer("affine", 0):
             self.note("affine = 1 is overruled by algorithm, as in the toolbox")
         return Algorithm.ORC_DF if number == 3 else Algorithm.FISPO
@@ -220,7 +220,7 @@ class _Translation:
         if self.integer("replaceICs", 0) or self.integer("multiexp_user_ics", 0):
             self.note(
                 "replaceICs and multiexp_user_ics are not used: in the toolbox they only chose the point at which the"
-                " rank was taken, and --model-starts asks the different question of starts that are known"
+                f" rank was taken, and {option('model_starts', True)} asks the different question of known starts"
             )
         if unused := [name for name in (*self.options, *self.source.others) if name not in _USED]:
             self.note(f"these settings have no meaning here and are not used: {', '.join(unused)}")

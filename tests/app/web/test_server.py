@@ -11,6 +11,7 @@ from serving import long_run, served
 
 import odescope
 from odescope.app.cli.app import run
+from odescope.app.web.controls import CONTROLS
 from odescope.app.web.menus import menus
 from odescope.importers.examples import example_path
 from odescope.models import limits
@@ -146,3 +147,22 @@ def test_a_missing_model_or_a_port_in_use_is_an_error(tmp_path, capsys):
     errors = capsys.readouterr().err
     assert "no such file" in errors
     assert "is in use" in errors
+
+
+@pytest.mark.parametrize(
+    ("choices", "words"),
+    [
+        ({"outputs": ["q1 +* 2"]}, "in “Further outputs”, "),
+        ({"functions": ["p1*t"]}, "in “Is a function identifiable?”, "),
+        ({"experiments": -1}, "in “Experiments”, "),
+        ({"symbols": {"symbol q2": {"known": True, "start": "1/0"}}}, "in the known initial conditions, "),
+    ],
+)
+def test_an_error_names_the_control_and_no_flag(server, choices, words):
+    message = server.ask("analyze", BOLIE, choices=choices)["error"]["message"]
+    assert message.startswith(words) and "--" not in message
+
+
+def test_the_controls_that_messages_quote_are_on_the_page(server):
+    page = server.request("/").read().decode()
+    assert [name for name in CONTROLS.values() if name.startswith("“") and name.strip("“”") not in page] == []

@@ -1,6 +1,10 @@
 from dataclasses import replace
 
+import odescope
 from odescope.exporters import formatted
+from odescope.exporters.render.terminal import Terminal
+from odescope.exporters.reports.comparison import sizes
+from odescope.exporters.reports.overview import overview
 from odescope.models import Algorithm, Settings
 from odescope.models.run import Run
 
@@ -26,3 +30,10 @@ def test_a_table_of_models_notes_what_its_verdicts_rest_on(made_up):
     text = formatted(runs, parts=["models"])
     for words in ("taken as measured", "with a reservation", "model (two/model.xml)"):
         assert words in text
+
+
+def test_outputs_are_counted_over_all_experiments():
+    lines = ["x' = a - k*x", "outputs:", "experiment one:", " outputs: x", "experiment two:", " final outputs: z = 2*x"]
+    result = odescope.analyze(odescope.parse("\n".join(lines)))
+    assert sizes(result)["outputs"] == 2
+    assert "2 outputs." in Terminal().write(overview(result.equations))

@@ -34,12 +34,12 @@ def test_the_global_answer_is_in_every_format(oral, report, format):
     text = report(oral, format).lower()
     for phrase in ("only locally identifiable", "globally identifiable", "two sets of parameter values", " swap"):
         assert phrase in text
-    assert "--global" not in text
+    assert "globally=" not in text
 
 
 def test_only_reports_without_the_global_step_point_to_it(made_up, words):
-    assert "Add --global" in words(made_up(["a"]))
-    assert "--global" not in words(made_up(["a"]), "latex")
+    assert "Add globally=True" in words(made_up(["a"]))
+    assert "globally=" not in words(made_up(["a"]), "latex")
 
 
 def test_each_combination_says_whether_it_is_unique(words):

@@ -10,9 +10,9 @@ def test_the_headline_comes_first_and_parameters_are_identifiable(made_up):
     assert formatted(made_up(["a"])).startswith("model: fully observable and locally identifiable\n")
 
 
-def test_groups_are_named_with_the_flag(made_up):
-    assert "  - b, e\n\nAdd --explain" in formatted(made_up(list("abcde")))
-    assert "--explain" not in formatted(made_up(["a"]))
+def test_groups_are_named_with_the_option(made_up):
+    assert "  - b, e\n\nAdd explain=True" in formatted(made_up(list("abcde")))
+    assert "explain" not in formatted(made_up(["a"]))
 
 
 def test_a_long_report_has_problems_first_and_each_reason_once(made_up):

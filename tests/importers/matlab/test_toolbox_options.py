@@ -73,7 +73,7 @@ def test_previously_identified_parameters_become_known(applied):
 @pytest.mark.parametrize(
     ("body", "note"),
     [
-        ("opts.replaceICs = 1;", "--model-starts"),
+        ("opts.replaceICs = 1;", "model_starts=True"),
         ("opts.maxLietime = 100; opts.novel = 'a'; submodels{1} = [1 2];", "maxLietime, novel, submodels"),
         ("opts.algorithm = 2; opts.nnzDerW = inf;", "would use 3"),
         ("opts.algorithm = 5;", "Lie symmetries"),

@@ -42,7 +42,7 @@ def test_every_report_has_the_advice(bolie, format):
 
 def test_the_plain_report_names_the_groups_and_the_flag():
     text = formatted(odescope.analyze("bolie"))
-    assert "--explain" in text and ("q2, p2, p4" in text or "p2, p4, q2" in text)
+    assert "explain=True" in text and ("q2, p2, p4" in text or "p2, p4, q2" in text)
 
 
 def test_csv_has_the_advice_by_variable(bolie):
