@@ -13,7 +13,7 @@ from sympy import Expr
 
 from ..models import Event, Experiment, Model, ModelError, SteadyState, limits
 from ..models.errors import suggest
-from ..models.reasons import Doubt, stored_note
+from ..models.reasons import Doubt, listed, stored_note
 from .expressions import Parser, resolver
 from .source import decode
 
@@ -91,9 +91,11 @@ class _JsonObject:
         return _without_repeats([(record.get("name", str), record) for record in self.records(key)])
 
     def refuse_others(self) -> None:
-        for key in self._fields:
-            if key not in self._asked:
-                raise ModelError(f"{self.place} has an unknown field {key!r}", suggest(key, self._asked, "Remove it"))
+        for key in self.others():
+            raise ModelError(f"{self.place} has an unknown field {key!r}", suggest(key, self._asked, "Remove it"))
+
+    def others(self) -> list[str]:
+        return [key for key in self._fields if key not in self._asked]
 
 
 def _checked(value: Any, kind: type, place: str) -> Any:
@@ -132,10 +134,11 @@ def _model(top: _JsonObject, name: str) -> Model:
     varying = [*states, *inputs, *unknown_inputs, *definitions]
     read = _FormulaReader(Parser(resolver([*varying, *parameters, *constants], time), varying=set(varying), time=time))
     values = {key: record.get("nominal", float, None) for key, record in (states | parameters | constants).items()}
+    outputs, functions = top.named("outputs"), top.named("functions")
     fields: dict[str, Any] = {
         "name": top.get("name", str, name),
         "rates": read.each(states, "rate"),
-        "outputs": read.each(top.named("outputs")),
+        "outputs": read.each(outputs),
         "definitions": read.each(definitions),
         "starts": read.of(top, "starts"),
         "file_starts": read.of(top, "file_starts"),
@@ -150,13 +153,23 @@ def _model(top: _JsonObject, name: str) -> Model:
         "title": top.get("title", str, ""),
         "latex_names": top.mapping("latex_names", str),
         "aliases": top.mapping("aliases", str),
-        "functions": read.each(top.named("functions")),
+        "functions": read.each(functions),
     }
     for record in (top, *states.values()):
         record.refuse_others()
+    fields["notes"] += _unread(parameters, constants, definitions, outputs, functions)
     return Model(
         parameters=tuple(parameters), constants=tuple(constants), inputs=inputs, unknown_inputs=unknown_inputs, **fields
     )
+
+
+def _unread(*lists: Mapping[str, _JsonObject]) -> tuple[Doubt, ...]:
+    """Warn of a field such as "known" or "value" in a named item: it looks as if it had an effect."""
+    holders: dict[str, list[str]] = {}
+    for name, record in (item for records in lists for item in records.items()):
+        for key in record.others():
+            holders.setdefault(key, []).append(name)
+    return tuple(Doubt.of(f"The field {key!r} of {listed(names)} was not read.") for key, names in holders.items())
 
 
 def _notes(top: _JsonObject) -> tuple[str, ...]:

@@ -19,10 +19,10 @@ from ..models.numeric import Evaluator
 from .expressions import FUNCTIONS, Parser, call, model_parser, raised, resolver
 
 
-def as_expression(value: Any, resolve: Callable[[str], Expr], parser: Parser | None = None) -> Expr:
-    """Return a string, a number or a SymPy expression as a model's. `resolve` gives each name's meaning."""
+def _expression(value: Any, resolve: Callable[[str], Expr], parser: Parser, start: bool) -> Expr:
+    """Return a string, a number or a SymPy expression as a model's. Only at the `start` does x(0) mean x."""
     if isinstance(value, str):
-        return (parser or Parser(resolve)).parse(value, start=True)
+        return parser.parse(value, start=start)
     if isinstance(value, Basic):
         return _Converter(resolve, resolve)(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
@@ -32,9 +32,9 @@ def as_expression(value: Any, resolve: Callable[[str], Expr], parser: Parser | N
     return number(str(value))
 
 
-def in_model(value: Any, model: Model, otherwise: Callable[[str], Expr] | None) -> Expr:
+def in_model(value: Any, model: Model, otherwise: Callable[[str], Expr] | None, start: bool = True) -> Expr:
     """Return an expression in a model's names. `otherwise` gives the meaning of any other name."""
-    return as_expression(value, resolver(model.names, "t", otherwise), model_parser(model, otherwise))
+    return _expression(value, resolver(model.names, "t", otherwise), model_parser(model, otherwise), start)
 
 
 class _Converter:
@@ -116,7 +116,7 @@ def build(
     fields: dict[str, Any] = {
         "rates": scope.each(right),
         "definitions": scope.each(defined),
-        "starts": scope.each(starts or {}),
+        "starts": scope.each(starts or {}, start=True),
         "nominal": {key: Evaluator({}, {})(value) for key, value in scope.each(values or {}).items()},
     }
     measured = [(key, scope.expression(value)) for key, value in pairs(outputs)]
@@ -135,11 +135,13 @@ class _Scope:
         self._parser = Parser(self._resolve, self._signal, self._varying, time)
         self._converter = _Converter(self._resolve, self._signal)
 
-    def expression(self, value: Any) -> Expr:
-        return self._converter(value) if isinstance(value, Basic) else as_expression(value, self._resolve, self._parser)
+    def expression(self, value: Any, start: bool = False) -> Expr:
+        if isinstance(value, Basic):
+            return self._converter(value)
+        return _expression(value, self._resolve, self._parser, start)
 
-    def each(self, values: Mapping[Any, Any]) -> dict[str, Expr]:
-        return {name_of(key): self.expression(value) for key, value in values.items()}
+    def each(self, values: Mapping[Any, Any], start: bool = False) -> dict[str, Expr]:
+        return {name_of(key): self.expression(value, start) for key, value in values.items()}
 
     def _parameter(self, name: str) -> Expr:
         if name not in self.names:

@@ -1,3 +1,5 @@
+import json
+import re
 import subprocess
 import sys
 from fractions import Fraction
@@ -105,3 +107,39 @@ def test_a_model_needs_outputs():
 
 def test_results_record_the_release():
     assert odescope.analyze("c2m").version == odescope.__version__
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [{"rates": {"x": "x(0) - k*x"}}, {"outputs": {"fold": "x/x(0)"}}, {"definitions": {"rise": "x - x(0)"}}],
+    ids=lambda parts: next(iter(parts)),
+)
+def test_build_does_not_take_an_initial_value_for_the_state(parts):
+    with pytest.raises(odescope.ModelError, match=r"x\(0\) can only stand in a start"):
+        odescope.build(**{"rates": {"x": "-k*x"}, "outputs": ["x"]} | parts)
+
+
+def test_a_start_may_use_another_initial_value():
+    model = odescope.build({"x": "-k*x", "z": "x"}, ["z"], starts={"z": "2*x(0)"})
+    assert model.starts == {"z": 2 * symbols("x")}
+
+
+def test_reports_and_notes_name_arguments_and_no_flags(tmp_path):
+    (tmp_path / "m.m").write_text("syms x k d w\np = [k; d]; f = -k*d*x; h = x;")
+    (tmp_path / "options.m").write_text("modelname = 'm'; opts.algorithm = 4; opts.replaceICs = 1;")
+    plain = odescope.analyze(options=tmp_path / "options.m")
+    text = " ".join(f"{plain} {odescope.explain(plain)}".split())
+    for words in ("explain=True lists", "model_starts=True", "unknown_input_derivatives=0", "Add globally=True"):
+        assert words in text
+    assert "pass result.explanation.fixed.model or result.explanation.reparameterised.model to odescope.write" in text
+    assert not re.search("--[a-z]", text)
+
+
+def test_a_field_of_a_named_item_in_model_json_is_not_passed_over_in_silence(tmp_path):
+    odescope.write(odescope.parse("x' = -k*x + b\ny = x"), path := tmp_path / "m.json")
+    content = json.loads(path.read_text())
+    for parameter in content["parameters"]:
+        parameter["known"] = True
+    path.write_text(json.dumps(content))
+    with pytest.warns(odescope.ModelWarning, match="The field 'known' of (k and b|b and k) was not read"):
+        assert set(odescope.read(path).parameters) == {"k", "b"}
