@@ -7,6 +7,7 @@ import json
 import math
 import re
 import tomllib
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +19,7 @@ from ...exporters.reports.runs import degree_words
 from ...importers.examples import example_names, example_path
 from ...importers.source import read_text
 from ...models import ModelError, OdescopeError, limits
+from ...models.arguments import FLAGS
 from ...models.errors import suggest
 from .job import Job, make_job
 from .reports import Report
@@ -29,7 +31,7 @@ _KINDS = {str: "text in quotes", bool: "true or false"}
 _PLAIN = dict.fromkeys(("name", "title", "example", "select", "options"), str) | dict.fromkeys(
     ("explain", "globally", "model_starts", "standalone"), bool
 )
-_FLAGS = {"global": "globally", "function": "functions"}  # a key may be spelt as on the command line
+_KEYWORDS = {flag: keyword for keyword, flag in FLAGS.items()}  # a key may be spelt as on the command line
 
 Table = dict[str, Any]
 
@@ -89,12 +91,20 @@ def _line(text: str, key: str | None) -> int | None:
 def _table(value: Any, where: str, keys: tuple[str, ...]) -> Table:
     if not isinstance(value, dict):
         raise ModelError(f"{where} is not a table", "See docs/batch.md")
-    table = {_FLAGS.get(key, str(key)).replace("-", "_"): item for key, item in value.items()}
+    table = {_keyword(key): item for key, item in value.items()}
+    if len(table) < len(value):
+        twice = next(key for key, count in Counter(map(_keyword, value)).items() if count > 1)
+        raise ModelError(f"{where} gives {twice!r} in two spellings", "Keep one of them")
     for key in table:
         if key not in keys:
             raise ModelError(f"{where} has no key {key!r}", suggest(key, keys, f"Use {', '.join(keys)}")).about(key)
         _check(key, table[key], _PLAIN.get(key, object))
     return table
+
+
+def _keyword(key: str) -> str:
+    key = key.replace("-", "_")
+    return _KEYWORDS.get(key, key)
 
 
 def _tables(table: Table, key: str, keys: tuple[str, ...]) -> list[Table]:

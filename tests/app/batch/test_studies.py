@@ -113,3 +113,11 @@ def test_the_bundled_study_gives_the_papers_tables_and_figures(folder, monkeypat
     assert (results / "table1.tex").read_text().count("N/A") == 4
     assert len(list(results.glob("*.pdf"))) == 5
     assert (results / "c2m.pdf").read_text() == "fispo orc-df fispo"
+
+
+def test_a_key_may_be_spelt_as_its_flag(tmp_path):
+    (path := tmp_path / "s.toml").write_text(f'{MODEL}start = "x2"\nunknown-input = "b"\nglobal = true\n')
+    assert read_study(path, {}).jobs[0].options == {"globally": True, "starts": "x2", "unknown_inputs": "b"}
+    path.write_text(f'{MODEL}start = "x2"\nstarts = "x1"\n')
+    with pytest.raises(ModelError, match="gives 'starts' in two spellings"):
+        read_study(path, {})
