@@ -8,7 +8,6 @@ file, after one run of each that fills the caches.
 
 from __future__ import annotations
 
-import argparse
 import statistics
 import subprocess
 import sys
@@ -16,7 +15,7 @@ import time
 from collections import Counter
 from pathlib import Path
 
-from harness import header, row
+from harness import header, parser_for, row
 
 FLOOR = [sys.executable, "-c", "import sys, sympy, libsbml; libsbml.readSBML(sys.argv[1])"]
 OURS = [sys.executable, "-m", "odescope", "analyze"]
@@ -35,7 +34,7 @@ def run(command: list[str], limit: float) -> tuple[float, str, str]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = parser_for(__doc__, release=False)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--sample", type=int, help="take this many files, evenly spaced")
     parser.add_argument("--time-limit", type=float, default=600, help="seconds for one file")

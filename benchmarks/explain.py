@@ -8,7 +8,6 @@ unobservable variables are explained, or every Nth of them. With --commands, eve
 
 from __future__ import annotations
 
-import argparse
 import json
 import statistics
 import subprocess
@@ -17,7 +16,7 @@ from collections import Counter
 from functools import partial
 from pathlib import Path
 
-from harness import header, row, timed
+from harness import header, parser_for, row, timed
 
 import odescope
 from odescope.models import Result
@@ -60,7 +59,7 @@ def tally(result: Result) -> dict[str, int]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = parser_for(__doc__, release=False)
     parser.add_argument("cases", type=Path)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--commands", type=int, default=1, metavar="N")

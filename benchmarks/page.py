@@ -10,7 +10,6 @@ the answer. Page and command take turns, and each time is the median of the repe
 
 from __future__ import annotations
 
-import argparse
 import os
 import re
 import statistics
@@ -19,7 +18,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from harness import header, row, timed
+from harness import header, parser_for, row, timed
 from playwright.sync_api import Page, sync_playwright
 
 from odescope.importers.examples import example_names, example_path
@@ -49,7 +48,7 @@ def milliseconds(page: Page, text: str, file: Path) -> list[float]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = parser_for(__doc__, release=False)
     parser.add_argument("--repeats", type=int, default=7)
     repeats = parser.parse_args().repeats
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
