@@ -140,7 +140,7 @@ def walk(roots: Iterable[Expr], seen: set[Expr] | None = None) -> Iterator[Expr]
         for node in pending:
             if node not in seen:
                 seen.add(node)
-                if arguments := node.args:
+                if arguments := node._args:
                     parents.append((node, pending))
                     pending = iter(arguments)
                     break

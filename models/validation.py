@@ -70,14 +70,13 @@ def _check_type(name: str, expression: object) -> None:
 
 
 def _check_expressions(model: Model) -> None:
-    declared = {Symbol(name) for name in model.names} | {TIME}
-    seen: set[Expr] = set()
+    seen: set[Expr] = {TIME, *map(Symbol, model.names)}
     for name, expression in model.expressions():
         _check_type(name, expression)
         try:
             for node in walk([expression], seen):
                 check_node(node)
-                if node.is_Symbol and node not in declared:
+                if node.is_Symbol:
                     raise ModelError(f"'{node.name}' is not declared", suggest(node.name, model.names, "Declare it"))
         except ModelError as error:
             raise ModelError(f"in the expression for '{name}', {error.cause}", error.remedy).about(name) from None

@@ -5,10 +5,13 @@ SymPy's constructors query the assumptions of every factor, which would be most 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import cmp_to_key
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import cmp_to_key, partial
+from itertools import filterfalse
+from operator import attrgetter
 
-from sympy import Add, Basic, Expr, Mul, Pow, S, Symbol
+from sympy import Add, Basic, Expr, Mul, Pow, Rational, S, Symbol
 from sympy.core.basic import ordering_of_classes
 
 from ...models import ModelError
@@ -16,80 +19,138 @@ from ...models.expressions import check_node
 from .functions import raised
 
 Factors = list[tuple[Expr, int]]  # a product not yet built: each factor with its exponent, 1 or -1
+Number = int | Fraction
 
 _COMPARED = cmp_to_key(Basic.compare)
 _RANKS = {name: rank for rank, name in enumerate(ordering_of_classes)}
+_COEFFICIENT, _EXPRESSION, _ORDER, _REST = map(attrgetter, ("coefficient", "expression", "order", "rest"))
+_ZERO, _ONE, _MINUS_ONE = S.Zero, S.One, S.NegativeOne
+
+
+class _Factor:
+    """Stands for an expression, which is slow to hash and to compare."""
+
+    __slots__ = ("expression", "is_base", "order", "terms")
+
+    def __init__(self, expression: Expr) -> None:
+        self.expression, self.order = expression, _order(expression)
+        self.is_base = type(expression) is Symbol or expression.is_Add  # SymPy leaves its whole powers as they are
+        self.terms: tuple[_Term, ...] = ()  # of a sum, once they are needed
+
+
+class _Term:
+    """A coefficient times factors that are in order. With a coefficient of 0 it is in no sum."""
+
+    __slots__ = ("coefficient", "expression", "order", "rest")
+
+    def __init__(self, coefficient: Number, rest: tuple[_Factor, ...], parts: tuple[_Factor, ...]) -> None:
+        self.coefficient, self.rest = coefficient, rest
+        if len(parts) == 1:
+            self.expression, self.order = parts[0].expression, parts[0].order
+        else:
+            self.expression = Mul._from_args(tuple(map(_EXPRESSION, parts)), True)
+            self.order = _RANKS["Mul"], len(parts), *map(_ORDER, parts)
 
 
 class Arithmetic:
     """Builds each distinct product once: in a reaction network most occur in several rates."""
 
     def __init__(self) -> None:
-        self._products: dict[tuple[tuple[Expr, int], ...], Expr] = {}
+        self._factors: dict[Expr, _Factor] = {}
+        self._numbers: dict[Number, _Factor] = {}
+        self._powers: dict[tuple[_Factor, int], _Factor] = {}
+        self._products: dict[tuple[Number, tuple[_Factor, ...]], _Term] = {}
+        self._sums: dict[tuple[_Term, ...], Expr] = {}
 
     def reciprocal(self, factors: Factors) -> Factors:
-        if any(factor is S.Zero for factor, _ in factors):
-            raise ModelError("there is a division by zero", "Correct the denominator")
-        return [(factor, -exponent) for factor, exponent in factors]
+        inverted = []
+        for factor, exponent in factors:
+            if factor is _ZERO:
+                raise ModelError("there is a division by zero", "Correct the denominator")
+            inverted.append((factor, -exponent))
+        return inverted
 
     def product(self, factors: Factors) -> Expr:
         if len(factors) == 1 and factors[0][1] == 1:
             return factors[0][0]
-        key = tuple(factors)
-        if (product := self._products.get(key)) is None:
-            product = self._products[key] = _product(factors)
-        return product
+        return self._added(self._terms(factors))
 
     def sum(self, terms: list[Factors]) -> Expr:
-        alike: dict[tuple[Expr, ...], list[Expr]] = {}
-        for product in map(self.product, terms):
-            for term in product.args if product.is_Add else (product,):
-                alike.setdefault(_split(term)[1], []).append(term)
-        return _sum([each[0] if len(each) == 1 else _merged(each, rest) for rest, each in alike.items()])
+        alike: dict[tuple[_Factor, ...], _Term] = {}
+        for factors in terms:
+            for term in self._terms(factors):
+                if term.rest in alike:
+                    term = self._term(_checked(alike[term.rest].coefficient + term.coefficient), term.rest)
+                alike[term.rest] = term
+        return self._added(alike.values())
 
+    def _terms(self, factors: Factors) -> Sequence[_Term]:
+        """Return a product as the terms of a sum. There are several if it is a number times a sum."""
+        coefficient, exponents = self._collected(factors)
+        powers, plain = [], coefficient != 0
+        for base, exponent in exponents.items():
+            plain = plain and base.is_base
+            if exponent:
+                powers.append(base if exponent == 1 else self._power(base, exponent))
+        if not plain:
+            return self._split(Mul(_rational(coefficient), *map(_EXPRESSION, powers)))
+        if len(powers) != 1 or not powers[0].expression.is_Add:
+            powers.sort(key=_ORDER)
+            return (self._term(coefficient, tuple(powers)),)
+        terms = powers[0].terms = powers[0].terms or self._split(powers[0].expression)
+        return terms if coefficient == 1 else [self._term(coefficient * x.coefficient, x.rest) for x in terms]
 
-def _split(term: Expr) -> tuple[Expr, tuple[Expr, ...]]:
-    """Return a term's rational coefficient and its other factors."""
-    parts = term.args if term.is_Mul else (term,)
-    return (parts[0], parts[1:]) if parts[0].is_Rational else (S.One, parts)
+    def _collected(self, factors: Factors) -> tuple[Number, dict[_Factor, int]]:
+        coefficient: Number = 1
+        exponents: dict[_Factor, int] = {}
+        for factor, exponent in factors:
+            if not factor.is_Rational:
+                if factor.is_Pow and factor.exp.is_Integer and (type(factor.base) is Symbol or factor.base.is_Add):
+                    factor, exponent = factor.base, factor.exp.p * exponent
+                base = self._factors.get(factor) or self._factor(factor)
+                exponents[base] = exponents[base] + exponent if base in exponents else exponent
+            elif factor is _MINUS_ONE:
+                coefficient = -coefficient
+            elif factor is not _ONE:
+                coefficient = _checked(coefficient * Fraction(factor.p, factor.q) ** exponent)
+        return coefficient, exponents
 
+    def _factor(self, expression: Expr) -> _Factor:
+        if (factor := self._factors.get(expression)) is None:
+            factor = self._factors[expression] = _Factor(expression)
+        return factor
 
-def _merged(terms: list[Expr], rest: tuple[Expr, ...]) -> Expr:
-    total = S.Zero
-    for term in terms:
-        check_node(total := total + _split(term)[0])
-    return Mul(total, *rest)
+    def _power(self, base: _Factor, exponent: int) -> _Factor:
+        if (base, exponent) not in self._powers:
+            build = partial(Pow, evaluate=False) if base.is_base else raised
+            self._powers[base, exponent] = self._factor(build(base.expression, S(exponent)))
+        return self._powers[base, exponent]
 
+    def _split(self, expression: Expr) -> tuple[_Term, ...]:
+        terms = []
+        for parts in map(Mul.make_args, Add.make_args(expression)):
+            number, rest = (parts[0], parts[1:]) if parts[0].is_Rational else (_ONE, parts)
+            coefficient = Fraction(number.p, number.q) if number.q > 1 else number.p
+            terms.append(self._term(coefficient, tuple(map(self._factor, rest))))
+        return tuple(terms)
 
-def _sum(unlike: list[Expr]) -> Expr:
-    constant = [term for term in unlike if term.is_Rational and term is not S.Zero]
-    return Add._from_args(constant + sorted([term for term in unlike if not term.is_Rational], key=_order), True)
+    def _term(self, coefficient: Number, rest: tuple[_Factor, ...]) -> _Term:
+        if (term := self._products.get((coefficient, rest))) is None:
+            if coefficient not in self._numbers:
+                self._numbers[coefficient] = _Factor(_rational(coefficient))
+            parts = rest if coefficient == 1 and rest else (self._numbers[coefficient], *rest)
+            term = self._products[coefficient, rest] = _Term(coefficient, rest, parts)
+        return term
 
-
-def _scaled(term: Expr, factor: Expr) -> Expr:
-    coefficient, rest = _split(term)
-    return _term(factor if coefficient is S.One else factor * coefficient, rest)
-
-
-def _term(coefficient: Expr, ordered: Sequence[Expr]) -> Expr:
-    return Mul._from_args(ordered if coefficient is S.One else (coefficient, *ordered), True)
-
-
-def _product(factors: Factors) -> Expr:
-    coefficient, exponents = S.One, dict[Expr, int]()
-    for factor, exponent in factors:
-        if not factor.is_Rational:
-            exponents[factor] = exponents.get(factor, 0) + exponent
-        elif factor is not S.One:
-            coefficient = coefficient * factor if exponent == 1 else coefficient / factor
-            check_node(coefficient)
-    plain = all(type(base) is Symbol or base.is_Add for base in exponents)
-    powers = [_power(base, exponent) for base, exponent in exponents.items() if exponent]
-    if not plain or coefficient is S.Zero:
-        return Mul(coefficient, *powers)
-    if len(powers) == 1 and powers[0].is_Add:
-        return powers[0] if coefficient is S.One else _sum([_scaled(term, coefficient) for term in powers[0].args])
-    return _term(coefficient, sorted(powers, key=_order))
+    def _added(self, unlike: Iterable[_Term]) -> Expr:
+        ordered = sorted(filter(_COEFFICIENT, unlike), key=_ORDER)
+        if len(ordered) == 1:
+            return ordered[0].expression
+        terms = *filterfalse(_REST, ordered), *filter(_REST, ordered)
+        if (total := self._sums.get(terms)) is None:
+            total = self._sums[terms] = Add._from_args(tuple(map(_EXPRESSION, terms)), True)
+            self._factor(total).terms = terms
+        return total
 
 
 def _order(node: Expr) -> tuple:
@@ -103,7 +164,10 @@ def _order(node: Expr) -> tuple:
     return _RANKS.get(kind.__name__, len(_RANKS)), _COMPARED(node)
 
 
-def _power(base: Expr, exponent: int) -> Expr:
-    if exponent == 1:
-        return base
-    return Pow(base, exponent, evaluate=False) if type(base) is Symbol or base.is_Add else raised(base, S(exponent))
+def _rational(value: Number) -> Expr:
+    return Rational(value.numerator, value.denominator)
+
+
+def _checked(value: Number) -> Number:
+    check_node(_rational(value))
+    return value.numerator if value.denominator == 1 else value

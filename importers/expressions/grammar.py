@@ -26,7 +26,7 @@ from .lexer import ADJACENT, END, Tokens, is_name, is_number, shown, tokenize, u
 
 _COMPARISONS = {kind.notation: kind for kind in COMPARISONS}
 _CONNECTIVES = {"&&": AllOf, "||": AnyOf}
-_AFTER_A_FACTOR = frozenset({"+", "-", "*", "/", ")", END})
+_SIGNS, _BINDING, _ENDS = frozenset("+-"), frozenset({"^", "**", ADJACENT}), frozenset({")", ",", END})
 
 
 @dataclass(frozen=True)
@@ -84,17 +84,19 @@ class Parser:
             return self._arithmetic.product(self._expression())
 
     def _expression(self) -> Factors:
-        tokens, product, depth = self._tokens, self._arithmetic.product, self._depth
-        left = self._comparison()
+        tokens, depth = self._tokens, self._depth
+        left = self._sum()
+        if tokens.items[tokens.position] in _ENDS:
+            return left
+        left, product = self._compared(left), self._arithmetic.product
         while self._dialect.logic and (kind := _CONNECTIVES.get(tokens.peek())):
             self._descend()
-            left = [(kind(product(left), product(self._comparison())), 1)]
+            left = [(kind(product(left), product(self._compared(self._sum()))), 1)]
         self._depth = depth
         return left
 
-    def _comparison(self) -> Factors:
-        tokens, product = self._tokens, self._arithmetic.product
-        left, chained = self._sum(), False
+    def _compared(self, left: Factors) -> Factors:
+        tokens, product, chained = self._tokens, self._arithmetic.product, False
         while kind := _COMPARISONS.get(tokens.items[tokens.position]):
             if chained and not self._dialect.chains:
                 raise ModelError("comparisons are chained", "Write and(a < b, b < c)")
@@ -103,20 +105,27 @@ class Parser:
         return left
 
     def _sum(self) -> Factors:
-        tokens = self._tokens
-        terms = [self._product()]
-        while tokens.items[tokens.position] in ("+", "-"):
+        tokens, first = self._tokens, self._product()
+        if tokens.items[tokens.position] not in _SIGNS:
+            return first
+        terms = [first]
+        while tokens.items[tokens.position] in _SIGNS:
             terms.append(self._product())  # which takes the sign as its own
-        return terms[0] if len(terms) == 1 else [(self._arithmetic.sum(terms), 1)]
+        return [(self._arithmetic.sum(terms), 1)]
 
     def _product(self) -> Factors:
         tokens = self._tokens
         operand = self._ratio if self._dialect.ratios else self._factor
         factors = operand()
-        while (operator := tokens.items[tokens.position]) in ("*", "/") or (operator == "//" and self._is_ratio()):
-            tokens.position += 1
-            factors += operand() if operator == "*" else self._arithmetic.reciprocal(operand())
-        return factors
+        while True:
+            if (operator := tokens.items[tokens.position]) == "*":
+                tokens.position += 1
+                factors += operand()
+            elif operator == "/" or (operator == "//" and self._is_ratio()):
+                tokens.position += 1
+                factors += self._arithmetic.reciprocal(operand())
+            else:
+                return factors
 
     def _ratio(self) -> Factors:
         factors = self._factor()
@@ -129,49 +138,59 @@ class Parser:
         return self._tokens.peek(-1).isdigit() and self._tokens.peek(1).isdigit() and self._tokens.peek(-2) != "/"
 
     def _factor(self, is_exponent: bool = False) -> Factors:
-        tokens = self._tokens
-        atom = self._atoms.get(tokens.items[tokens.position])
-        if atom is not None and tokens.items[tokens.position + 1] in _AFTER_A_FACTOR:  # the usual case, in short
+        tokens, depth, items = self._tokens, self._depth, self._tokens.items
+        negative = items[tokens.position] in _SIGNS and self._is_negative()
+        token = items[tokens.position]
+        if token in self._atoms and items[tokens.position + 1] != "(":
             tokens.position += 1
-            return [(atom, 1)]
-        product, depth, sign = self._arithmetic.product, self._depth, self._signs()
-        if self._dialect.logic and tokens.peek() == "!":
+            factors = [(self._atoms[token], 1)]
+        elif token == "(":
+            factors = self._bracket() if self._depth or self._in_start or self._functions else self._outer_bracket()
+        elif token == "!" and self._dialect.logic:
             self._descend()
-            factors = [(Negation(product(self._factor())), 1)]
+            factors = [(Negation(self._arithmetic.product(self._factor())), 1)]
         else:
-            factors = self._atom()
-        if tokens.items[tokens.position] in ("^", "**"):
+            factors = [(self._atom(), 1)]
+        if items[tokens.position] in _BINDING:
+            factors = self._bound(factors, is_exponent)
+        self._depth = depth
+        return [(S.NegativeOne, 1), *factors] if negative else factors
+
+    def _is_negative(self) -> bool:
+        """Move past the signs."""
+        tokens, negative = self._tokens, False
+        while (sign := tokens.items[tokens.position]) in _SIGNS:
+            negative ^= sign == "-"
+            self._descend(self._dialect.logic)  # signs nest where a ! may stand between them
+        return negative
+
+    def _bound(self, factors: Factors, is_exponent: bool) -> Factors:
+        """Take in an exponent, and a factor that follows without a sign."""
+        tokens, product = self._tokens, self._arithmetic.product
+        if tokens.peek() in ("^", "**"):
             if is_exponent and not self._dialect.towers:
                 raise ModelError("a^b^c is ambiguous", "Add parentheses: (a^b)^c or a^(b^c)")
             self._descend(is_exponent)
             factors = [(raised(product(factors), product(self._factor(is_exponent=True))), 1)]
-        if tokens.items[tokens.position] == ADJACENT:
+        if tokens.peek() == ADJACENT:
             self._descend()
             factors += self._factor()
-        self._depth = depth
-        return sign + factors if sign else factors
+        return factors
 
-    def _signs(self) -> Factors:
-        tokens, negative = self._tokens, False
-        while (sign := tokens.items[tokens.position]) in ("+", "-"):
-            negative ^= sign == "-"
-            self._descend(self._dialect.logic)  # signs nest where a ! may stand between them
-        return [(S.NegativeOne, 1)] if negative else []
-
-    def _atom(self) -> Factors:
+    def _atom(self) -> Expr:
+        """Read a call, or a name or number that is new."""
         tokens = self._tokens
         token = tokens.items[tokens.position]
-        if token == "(":
-            return self._bracket() if self._depth or self._in_start or self._functions else self._outer_bracket()
-        if token != END and tokens.items[tokens.position + 1] == "(" and is_name(token):
-            return [(self._call(), 1)]
-        atom = self._atoms.get(token)
-        if atom is None:
-            if not (is_name(token) or is_number(token)):
-                raise tokens.unexpected("a number, a name or '('")
-            atom = self._atoms[token] = number(token) if is_number(token) else self._resolve(unquote(token))
+        if is_name(token):
+            if tokens.items[tokens.position + 1] == "(":
+                return self._call()
+            self._atoms[token] = self._resolve(unquote(token))
+        elif is_number(token):
+            self._atoms[token] = number(token)
+        else:
+            raise tokens.unexpected("a number, a name or '('")
         tokens.position += 1
-        return [(atom, 1)]
+        return self._atoms[token]
 
     def _outer_bracket(self) -> Factors:
         """Read each only once: a reaction's rate stands in the equations of all its species."""

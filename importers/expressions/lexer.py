@@ -18,7 +18,8 @@ NUMBER = r"(?:[0-9]+(?:\.(?!\.\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _UP_TO_QUOTE = rf'{QUOTED}|".*'  # an unclosed quote takes the rest, so that nothing is scanned twice
 _NAME = r"[^\W\d](?:[\w\u0300-\u036f]+|₋(?=[₀-₉]))*+"
 _ARROW = "<--?>|<=>|--?>|=>"
-_TOKEN = re.compile(rf"{_NAME}|{NUMBER}|{_ARROW}|\*\*|//|&&|\|\||[<>=!:]=|\.\.\.|\.[*/^]|{_UP_TO_QUOTE}|#.*|\S")
+_OPERATOR = r"//|&&|\|\||[<>=!:]=|\.\.\.|\.[*/^]"
+_TOKEN = re.compile(rf"[()+]|\*\*?|{_NAME}|{NUMBER}|{_ARROW}|{_OPERATOR}|{_UP_TO_QUOTE}|#.*|\S")
 _ELEMENTWISE = {".*": "*", "./": "/", ".^": "^"}
 _TYPOGRAPHY = str.maketrans(
     {
@@ -101,6 +102,8 @@ class Tokens:
 
     def accept(self, *expected: str) -> bool:
         """Move past these tokens if they come next."""
+        if self.position >= len(self.items) or self.items[self.position] != expected[0]:
+            return False
         found = tuple(self.items[self.position : self.position + len(expected)]) == expected
         self.position += len(expected) * found
         return found
@@ -122,10 +125,10 @@ class Tokens:
             raise self.unexpected(f"'{token}'" if token else "the end of the expression")
 
     def name(self) -> str:
-        if not is_name(self.peek()):
+        if not is_name(token := self.peek()):
             raise self.unexpected("a name")
         self.position += 1
-        return unquote(self.peek(-1))
+        return unquote(token)
 
     def error(self, cause: str, remedy: str) -> ModelError:
         return ModelError(cause, remedy, line=self.line)

@@ -34,7 +34,8 @@ def _in_a_script(lines: list[str], name: str) -> dict[str, Model]:
 
         if models := julia_models(lines, name):
             return models
-    if any(re.match(r'[^#"]*[\[{]', line) and not keyword_of(line) for line in lines):
+    bracketed = (line for line in lines if "[" in line or "{" in line)
+    if any(re.match(r'[^#"]*[\[{]', line) and not keyword_of(line) for line in bracketed):
         from .maple import maple_models
 
         return maple_models(lines, name)

@@ -7,6 +7,8 @@ import unicodedata
 from collections import Counter
 from collections.abc import Collection
 from enum import Enum
+from functools import cached_property
+from itertools import filterfalse
 
 from sympy import Expr, Symbol
 
@@ -69,18 +71,22 @@ class NameTable:
     def check_state(self, name: str, line: int | None) -> None:
         self.check(name, [NameKind.STATE], line, f"Add its equation, {name}' = ...")
 
-    def close(self, words: Counter[str]) -> None:
+    def close(self, words: list[str]) -> None:
         """End the declarations. A raised letter that the words put on a state is an exponent everywhere, as ⁿ is."""
         symbols = [name for name, kind in self.kinds.items() if kind is not NameKind.FUNCTION]
         self.varying = {name for name in symbols if self.kinds[name] not in CONSTANT_KINDS}
         self.resolve = resolver(symbols, self.time, self._undeclared)
         self._words = words
-        powers = (_POWER.fullmatch(word) for word in words if not word.isascii() and word not in self.kinds)
+        powers = (_POWER.fullmatch(word) for word in filterfalse(str.isascii, words) if word not in self.kinds)
         self.exponents |= {power[2] for power in powers if power and power[1] in self.varying}
+
+    @cached_property
+    def _uses(self) -> Counter[str]:
+        return Counter(self._words)
 
     def guess(self, name: str) -> bool:
         """Make a name a parameter if a formula that is yet to be read would, and say whether it did."""
-        return self.guessing and name not in self.kinds and self._words[name] > 1 and self.resolve(name) == Symbol(name)
+        return self.guessing and name not in self.kinds and self._uses[name] > 1 and self.resolve(name) == Symbol(name)
 
     def signal(self, name: str) -> Expr:
         """Return the meaning of a name that is written with `(t)`."""

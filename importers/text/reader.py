@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Collection, Iterator
+from itertools import chain
 
 from sympy import Expr
 
@@ -47,7 +47,7 @@ class _Reader:
         if len(experiments) > limits.EXPERIMENTS:
             raise ModelError(f"there are more than {limits.EXPERIMENTS} experiments", "Analyse some of them")
         self._declared = declared = Declarations(block, names, presumed)
-        names.close(Counter(item for statement in statements for item in statement.items))
+        names.close(list(chain.from_iterable(statement.items for statement in statements)))
         self._formulas = formulas = TextFormulas(names, declared.equations(Defines.FUNCTION), dialect)
         self._rates, self._starts, self._definitions = self._right_sides()
         self._laws = [(reaction, rate_law(reaction, formulas)) for reaction in declared.reactions]

@@ -39,6 +39,7 @@ _ABOUT = re.compile(r"(label|latex|event|dose|experiment|reaction|not\s+analy[sz
 _ASSIGNING = {"values", "model starts", "event", "outputs", "assumed outputs"}
 _ASSIGNING |= {"final outputs", "functions", "at once", "input derivatives"}
 _SETTING = ("rest", "rest with events", "at once")  # equations follow them, one to a line or with commas
+_SEPARATORS = frozenset(",;")
 _JOINING = frozenset({"+", "-", "*", "/", "^", "**", "//"})
 
 
@@ -154,7 +155,8 @@ def _continues(statement: Statement, items: list[str], indented: bool) -> bool:
     if last in ("\\", "..."):
         return True
     is_list = keyword not in (EQUATIONS, "experiment", "reaction")
-    first_part = items if is_list else next(iter(separated(Tokens(items))), Tokens(items)).items
+    is_whole = is_list or _SEPARATORS.isdisjoint(items)
+    first_part = items if is_whole else next(iter(separated(Tokens(items))), Tokens(items)).items
     if "=" not in first_part and ":=" not in first_part:
         listed = is_list and (indented or last == "," or (last == ":" and not keyword.startswith("rest")))
         unfinished = statement.depth > 0 or last in _JOINING or last == "=" or (keyword == "reaction" and last == ";")
@@ -169,7 +171,7 @@ def separated(tokens: Tokens, separators: tuple[str, ...] = (",", ";")) -> list[
     """Return the parts of some tokens between the separators that are outside all parentheses."""
     items, lines, parts = tokens.items, tokens.lines, []
     start, depth = tokens.position, 0
-    if not any(separator in items for separator in separators):
+    if set(separators).isdisjoint(items):
         return [tokens] if tokens.peek() != END else []
     for index in range(start, len(items)):
         depth += (items[index] == "(") - (items[index] == ")")
@@ -186,17 +188,17 @@ def list_items(statements: Iterable[Statement]) -> Iterator[Tokens]:
     """Yield the tokens once for each item of some lists, to be read by the caller. Commas or spaces separate items."""
     for tokens in (statement.tokens() for statement in statements):
         while True:
-            while tokens.accept(",") or tokens.accept(";"):
-                pass
-            if tokens.peek() == END:
+            while (token := tokens.peek()) in (",", ";"):
+                tokens.position += 1
+            if token == END:
                 break
             start = tokens.position
             yield tokens
             tokens.refuse_decimal_comma()
-            bare = is_name(tokens.items[start]) and tokens.items[start + 1 : tokens.position] in ([], ["(", "t", ")"])
-            another = is_name(tokens.peek()) and (bare or tokens.peek(1) == "=")
-            if tokens.peek() not in (END, ",", ";") and not another:
-                raise tokens.unexpected("a comma")
+            if tokens.peek() not in (END, ",", ";"):
+                bare = is_name(token) and tokens.items[start + 1 : tokens.position] in ([], ["(", "t", ")"])
+                if not (is_name(tokens.peek()) and (bare or tokens.peek(1) == "=")):
+                    raise tokens.unexpected("a comma")
 
 
 class TextBlock:
