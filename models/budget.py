@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
+import os
 import sys
 import threading
 import time
@@ -72,7 +73,7 @@ class Budget:
     def _spent(self) -> Clause | None:
         if self.cancel.is_set():
             return Stop.CANCELLED()
-        return Stop.TIME_LIMIT(self.time_limit) if self.seconds_left < 0 else None
+        return Stop.TIME_LIMIT(self.time_limit) if self.time_limit is not None and self.seconds_left < 0 else None
 
     @contextlib.contextmanager
     def guard(self) -> Iterator[Ending]:
@@ -83,11 +84,10 @@ class Budget:
         ending, watch = Ending(), _Watch(self, stage=sys._getframe(2))  # past contextlib, to the `with`
         try:
             try:
-                with contextlib.suppress(RuntimeError):  # no thread is to be had: `check` still holds
-                    watch.start()
+                _watcher.add(watch)
                 yield ending
             finally:
-                watch.dismiss()
+                _watcher.remove(watch)
         except StoppedError as stop:
             ending.why = stop.why
         except KeyboardInterrupt:
@@ -100,41 +100,75 @@ class Budget:
             ending.why = watch.why
 
 
-class _Watch(threading.Thread):
-    """Looks at the clock and the memory while the thread that made it runs a stage."""
+class _Watcher:
+    """The thread that looks at all guarded stages. It ends when it finds none, so short runs in a row share one."""
 
-    def __init__(self, budget: Budget, stage: FrameType) -> None:
-        super().__init__(daemon=True)
-        self.why: Clause | None = None
-        self._budget, self._stage, self._watched = budget, stage, threading.get_ident()
-        self._dismissed, self._acting = Event(), threading.Lock()
+    def __init__(self) -> None:
+        self.reset()
 
-    def dismiss(self) -> None:
+    def reset(self) -> None:
+        self._watches: dict[_Watch, None] = {}
+        self._acting, self._is_running = threading.Lock(), False
+
+    def add(self, watch: _Watch) -> None:
+        with self._acting, contextlib.suppress(RuntimeError):  # no thread is to be had: `check` still holds
+            self._watches[watch] = None
+            if not self._is_running:
+                threading.Thread(target=self._run, name="odescope-guard", daemon=True).start()
+                self._is_running = True
+
+    def remove(self, watch: _Watch) -> None:
         with self._acting:
-            self._dismissed.set()
+            self._watches.pop(watch, None)
 
-    def run(self) -> None:
-        looks = overdue = 0
-        while not self._dismissed.wait(_POLL):
-            looks += 1
-            spent = self._budget._spent()
-            overdue += spent is not None
-            quick = looks < 10 and self._budget.memory_limit is None  # spares a short run the import of psutil
-            if why := (spent if overdue > _PATIENCE else None) or (not quick and shortage(self._budget.memory_limit)):
-                self._interrupt(why)
+    def _run(self) -> None:
+        while True:
+            time.sleep(_POLL)
+            with self._acting:
+                if not (watches := list(self._watches)):
+                    self._is_running = False
+                    return
+            while watches:
+                with contextlib.suppress(Exception):  # the other stages still need this thread
+                    self._look_at(watches.pop(0))
 
-    def _interrupt(self, why: Clause) -> None:
+    def _look_at(self, watch: _Watch) -> None:
+        if not (why := watch.look()):
+            return
         import ctypes
 
         raise_in = ctypes.pythonapi.PyThreadState_SetAsyncExc
         with self._acting:
-            if not self._dismissed.is_set() and self._can_stop():
-                self.why = why
-                raise_in(ctypes.c_ulong(self._watched), ctypes.py_object(_Overrun))
+            if watch in self._watches and watch.can_stop():
+                watch.why = why
+                raise_in(ctypes.c_ulong(watch.thread), ctypes.py_object(_Overrun))
 
-    def _can_stop(self) -> bool:
+
+_watcher = _Watcher()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_watcher.reset)
+
+
+class _Watch:
+    """The clock and the memory of a stage, which the thread that made this runs."""
+
+    def __init__(self, budget: Budget, stage: FrameType) -> None:
+        self.why: Clause | None = None
+        self._budget, self._stage, self.thread = budget, stage, threading.get_ident()
+        self._looks = self._overdue = 0
+
+    def look(self) -> Clause | None:
+        """Return why the stage must be made to stop, if it must."""
+        spent, limit = self._budget._spent(), self._budget.memory_limit
+        self._looks += 1
+        self._overdue += spent is not None
+        if self._overdue > _PATIENCE and spent:
+            return spent
+        return None if self._looks < 10 and limit is None else shortage(limit)  # a short run imports no psutil
+
+    def can_stop(self) -> bool:
         """Tell whether the thread is inside its stage proper, and is not importing, compiling or cleaning up there."""
-        frame, modules = sys._current_frames().get(self._watched), []
+        frame, modules = sys._current_frames().get(self.thread), []
         while frame is not None and frame is not self._stage:
             modules.append(str(frame.f_globals.get("__name__")))
             frame = frame.f_back
