@@ -49,9 +49,7 @@ def analyze(
         [enclosure.variable(x.name, why) for x in question.unknowns] if enclosure else _partial(question, inquiry, why)
     )
     if enclosure:
-        variables = [
-            replace(x, order=inquiry.orders[x.name]) if x.verdict is Verdict.OBSERVABLE else x for x in variables
-        ]
+        variables = [_at_order(x, inquiry.orders[x.name]) if x.verdict is Verdict.OBSERVABLE else x for x in variables]
     deficiency = enclosure.deficiency if enclosure else findings.deficiency
     deficiency = len(variables) if deficiency is None else deficiency
     variables, steps = _in_steps(variables, findings, deficiency, time.perf_counter() - began)
@@ -71,6 +69,10 @@ def analyze(
         error_bound=enclosure.error_bound if enclosure else None,
         seconds=time.perf_counter() - began,
     )
+
+
+def _at_order(variable: Variable, order: int | None) -> Variable:
+    return variable if variable.order == order else replace(variable, order=order)
 
 
 def _partial(question: LocalQuestion, inquiry: LocalInquiry, why: str) -> list[Variable]:
@@ -109,7 +111,8 @@ def _in_steps(
     for variable in variables:
         if variable.order is not None and variable.order < len(shown):
             shown[variable.order] += 1
-    return variables, tuple(replace(step, observable=n) for step, n in zip(steps, accumulate(shown), strict=True))
+    counted = zip(steps, accumulate(shown), strict=True)
+    return variables, tuple(step if step.observable == n else replace(step, observable=n) for step, n in counted)
 
 
 def _functions(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from .field import Number
 from .tape import ONE, PRODUCT, SUM, ZERO, Tape
@@ -41,29 +41,35 @@ class Derivation:
 class Differentiator:
     """Sparse gradients by a set of variables, memoised over all nodes. Those of some nodes may be `given`."""
 
-    def __init__(self, tape: Tape, variables: Container[int], given: Mapping[int, Gradient] | None = None) -> None:
+    def __init__(self, tape: Tape, variables: Collection[int], given: Mapping[int, Gradient] | None = None) -> None:
         self.tape, self.variables = tape, variables
         self._known = dict(given or {})
+        self._narrower: dict[frozenset[int], Differentiator] = {}
+
+    def without(self, variables: frozenset[int]) -> Differentiator:
+        """Return the one that takes these variables as known."""
+        if variables and variables not in self._narrower:
+            self._narrower[variables] = Differentiator(self.tape, set(self.variables) - variables)
+        return self._narrower.get(variables, self)
 
     def __call__(self, root: int) -> Gradient:
         tape, known = self.tape, self._known
-        for node in tape.cone([root], known):
+        for node in () if root in known else tape.cone([root], known):
             kind, operands = tape.kinds[node], tape.operands[node]
             if kind == SUM:
                 known[node] = self._sum(zip(map(known.__getitem__, operands), tape.weights[node], strict=True))
             elif kind == PRODUCT:
-                first, second = (
-                    self._times(known[operands[0]], operands[1]),
-                    self._times(known[operands[1]], operands[0]),
-                )
-                known[node] = (
-                    first | second if first.keys().isdisjoint(second) else self._sum([(first, 1), (second, 1)])
-                )
+                known[node] = self._product(*operands)
             elif operands and known[operands[0]]:
                 known[node] = self._times(known[operands[0]], tape.slope(node))
             else:
                 known[node] = {node: ONE} if node in self.variables else {}
         return known[root]
+
+    def _product(self, first: int, second: int) -> Gradient:
+        left, right = self._known[first], self._known[second]
+        left, right = left and self._times(left, second), right and self._times(right, first)
+        return left | right if left.keys().isdisjoint(right) else self._sum([(left, 1), (right, 1)])
 
     def _times(self, gradient: Gradient, factor: int) -> Gradient:
         return {variable: self.tape.times(entry, factor) for variable, entry in gradient.items()}
@@ -73,6 +79,8 @@ class Differentiator:
         for gradient, weight in gradients:
             for variable, entry in gradient.items():
                 terms.setdefault(variable, []).append((entry, weight))
-        tape = self.tape
-        sums = {key: tape.scaled(*parts[0]) if len(parts) == 1 else tape.sum(parts) for key, parts in terms.items()}
-        return {variable: entry for variable, entry in sums.items() if entry != ZERO}
+        tape, sums = self.tape, {}
+        for variable, parts in terms.items():
+            if (entry := tape.scaled(*parts[0]) if len(parts) == 1 else tape.sum(parts)) != ZERO:
+                sums[variable] = entry
+        return sums

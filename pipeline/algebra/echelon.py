@@ -44,16 +44,17 @@ class SparseEchelon:
     def insert(self, given: Mapping[int, int]) -> Vector | None:
         rows, users, prime = self._rows, self._users, self._prime
         row = dict(given.items())
-        for pivot in [column for column in row if column in rows]:
+        for pivot in list(filter(rows.__contains__, row)):
             self._subtract(row, pivot, rows[pivot])
         row = {column: value for column, entry in row.items() if (value := entry % prime)}
-        own = [column for column in row if column in self._columns]
+        own = list(filter(self._columns.__contains__, row))
         if not own:
             return row
-        pivot = min(own, key=lambda column: len(users[column]))
-        scale = invert(row.pop(pivot), prime)
-        row = {column: value * scale % prime for column, value in row.items()}
-        touched = [other for other in users.pop(pivot) if pivot in rows[other]]
+        pivot = min(own, key=lambda column: len(users[column])) if len(own) > 1 else own[0]
+        if (leading := row.pop(pivot)) != 1 and row:
+            scale = invert(leading, prime)
+            row = {column: value * scale % prime for column, value in row.items()}
+        touched = [other for other in users.pop(pivot, ()) if pivot in rows[other]]
         for other in touched:
             target = rows[other]
             self._subtract(target, pivot, row)

@@ -25,7 +25,7 @@ def residue(value: Number, prime: int) -> int:
 def invert(value: int, prime: int) -> int:
     if value % prime == 0:
         raise ZeroDivisionError
-    return pow(value, -1, prime)
+    return int(~nmod(value, prime)) if prime < 2**62 else pow(value, -1, prime)
 
 
 def add_multiple(target: dict, source: dict, factor: int, prime: int) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Container, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -20,12 +20,11 @@ class Flux(NamedTuple):
 
 @dataclass(frozen=True)
 class Jacobian:
-    """A[variable][column] as `rows`. A variable with a rate has its gradient, but for the columns `left_out`."""
+    """A[variable][column] as `rows`. A variable with a rate has its gradient."""
 
     rows: Mapping[int, Gradient]
     rates: Mapping[int, int]
     gradient: Differentiator
-    left_out: Container[int] = ()
 
     def fluxes(self) -> list[Flux]:
         """Return terms that add up to A: each node that several rates are linear in, and the rest of each row."""
@@ -42,11 +41,7 @@ class Jacobian:
                     fluxes[column].shares[variable] = entry
                 else:
                     rests[-1].gradient[column] = entry
-        found = (Flux(shares, self._kept(gradient)) for shares, gradient in (*fluxes.values(), *rests))
-        return [flux for flux in found if flux.shares and flux.gradient]
-
-    def _kept(self, gradient: Gradient) -> Gradient:
-        return {column: entry for column, entry in gradient.items() if column not in self.left_out}
+        return [flux for flux in (*fluxes.values(), *rests) if flux.shares and flux.gradient]
 
     def _summands(self, rates: Mapping[int, int]) -> tuple[set[int], set[int]]:
         """Follow sums and constant factors down from the rates. Return the ends where paths meet, and the others."""

@@ -3,25 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
-import numpy as np
-
-from ..field import invert, residue
-from ..series import Problem
-from ..tape import EXP, INVERSE, LOG, PRODUCT, SUM, VARIABLE
-from .jit import Array, Terms, to_terms
+from .field import Number, invert, residue
+from .series import Problem
+from .tape import EXP, INVERSE, LOG, PRODUCT, SUM, VARIABLE
 
 Multiple = tuple[int, int]  # a row and a factor
 CONSTANT = 0  # the row of the series 1
 
-
-class Instructions(NamedTuple):
-    """VARIABLE integrates its term. EXP and LOG have a spare row as a second term, for the derivative."""
-
-    kinds: Array
-    targets: Array
-    terms: Terms
+# A kind, the row that it fills, and its terms. VARIABLE integrates its term. EXP and LOG have a spare row as a second
+# term, for the derivative.
+Instruction = tuple[int, int, list[Multiple]]
 
 
 class SeriesProgram:
@@ -40,17 +32,12 @@ class SeriesProgram:
         self._signals = problem.signals
         cone, rates = problem.needed_for(nodes)
         start.evaluate(node for node in cone if not tape.varies[node])
-        self._listed: list[tuple[int, int, list[Multiple]]] = []
+        self._listed: list[Instruction] = []
         self._compile(tape.cone([*rates.values(), *rates, *(x for x in cone if tape.kinds[x] in (INVERSE, EXP, LOG))]))
-        self._listed[:0] = [(VARIABLE, self.multiples[x][0], [self.multiples[rate]]) for x, rate in rates.items()]
-        self.recurrent = self._instructions()
+        integrals = [(VARIABLE, self.multiples[x][0], [self.multiples[rate]]) for x, rate in rates.items()]
+        self.recurrent, self._listed = [*integrals, *self._listed], []
         self._compile([node for node in cone if node not in self.multiples])
-        self.later = self._instructions()
-
-    def _instructions(self) -> Instructions:
-        listed, self._listed = self._listed, []
-        kinds, targets = (np.array([instruction[n] for instruction in listed], np.int64) for n in (0, 1))
-        return Instructions(kinds, targets, to_terms([terms for _, _, terms in listed], self._prime))
+        self.later = self._listed
 
     def _compile(self, nodes: list[int]) -> None:
         tape, known, multiples = self._start.tape, self._start.known, self.multiples
@@ -59,9 +46,9 @@ class SeriesProgram:
                 multiples[node] = CONSTANT, known[node]
             elif (kind := tape.kinds[node]) == PRODUCT:
                 first, second = tape.operands[node]
-                multiples[node] = self._product(*multiples[first], *multiples[second])
+                multiples[node] = self._product(multiples[first], multiples[second])
             elif kind == SUM:
-                multiples[node] = self._sum(node)
+                multiples[node] = self._sum(tape.operands[node], tape.weights[node])
             elif kind == VARIABLE:
                 multiples[node] = self._variable(node), 1
             else:
@@ -82,19 +69,22 @@ class SeriesProgram:
         self.given[source := self._row(0)] = self._signals[node]
         return self._computed(SUM, self._start[node], [(source, 1)])
 
-    def _product(self, row: int, factor: int, other: int, other_factor: int) -> Multiple:
-        if row > other:
-            row, other = other, row
-        if row != CONSTANT and (row, other) not in self._products:
-            start = self.starts[row] * self.starts[other]
-            self._products[row, other] = self._computed(PRODUCT, start, [(row, 1), (other, 1)])
-        return self._products.get((row, other), other), factor * other_factor % self._prime
+    def _product(self, first: Multiple, second: Multiple) -> Multiple:
+        (row, factor), (other, other_factor) = (first, second) if first < second else (second, first)
+        if row != CONSTANT:
+            if (row, other) not in self._products:
+                start = self.starts[row] * self.starts[other]
+                self._products[row, other] = self._computed(PRODUCT, start, [(row, 1), (other, 1)])
+            other = self._products[row, other]
+        return other, factor * other_factor % self._prime
 
-    def _sum(self, node: int) -> Multiple:
-        tape, prime, total = self._start.tape, self._prime, dict[int, int]()
-        for operand, weight in zip(tape.operands[node], tape.weights[node], strict=True):
+    def _sum(self, operands: tuple[int, ...], weights: tuple[Number, ...]) -> Multiple:
+        prime = self._prime
+        total: dict[int, int] = {}
+        for operand, weight in zip(operands, weights, strict=True):
             row, factor = self.multiples[operand]
-            total[row] = (total.get(row, 0) + factor * residue(weight, prime)) % prime
+            factor *= weight if isinstance(weight, int) else residue(weight, prime)
+            total[row] = (total[row] + factor if row in total else factor) % prime
         terms = list(total.items())
         if len(terms) == 1:
             return terms[0]

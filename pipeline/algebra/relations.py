@@ -20,6 +20,7 @@ from .tape import EXP, IMAGINARY, INVERSE, LOG, ONE, PI, PRODUCT, SUM, Tape
 
 _ORDER = 2**380 + 29337  # prime, and so is 4 * _ORDER + 1: fourth powers have all roots, and -1 has a square root
 _PRIME = 4 * _ORDER + 1
+_IMAGINARY = pow(2, _ORDER, _PRIME)  # its sign alternates between probes, so that it is no rational number
 _HEIGHT = 2**150
 
 Form = dict[int, Fraction]  # generator -> coefficient
@@ -37,17 +38,14 @@ class Relations:
     def __init__(self, tape: Tape) -> None:
         self.tape = tape
         self.half_turn = tape.exp(tape.times(IMAGINARY, PI))  # the generator whose value is -1
-        self._roots: list[int] = []
-        self._reset(2)
-
-    def _reset(self, probes: int) -> None:
         self.powers: dict[int, Form] = {}  # exponential -> the product of the generators' E to these powers
         self.sums: dict[int, int] = {}  # logarithm -> an equal node, which uses only generators
-        self._random = Random(0)
-        imaginary = pow(2, _ORDER, _PRIME)  # its sign alternates between probes, so that it is no rational number
-        self._jets: list[dict[int, Jet]] = [
-            {ONE: (1, {}), IMAGINARY: (imaginary * (-1) ** n % _PRIME, {})} for n in range(probes)
-        ]
+        self._roots: list[int] = []
+        self._jets: list[dict[int, Jet]] = []  # by probe; a rational model needs none
+
+    def _reset(self, probes: int) -> None:
+        self.powers, self.sums, self._random = {}, {}, Random(0)
+        self._jets = [{ONE: (1, {}), IMAGINARY: (_IMAGINARY * (-1) ** n % _PRIME, {})} for n in range(probes)]
         self._stand_ins: dict[tuple[int, int], int] = {}
         self._additive, self._multiplicative = _Span(), _Span()
         self._visit([self.half_turn])
@@ -55,7 +53,9 @@ class Relations:
     def include(self, roots: Iterable[int]) -> None:
         """Classify the functions that these nodes use. Raises ZeroDivisionError if one is undefined."""
         roots = [node for node in self.tape.cone(roots) if self.tape.kinds[node] in (EXP, LOG)]
-        while True:
+        if roots and not self._jets:
+            self._reset(2)
+        while roots:
             try:
                 self._visit(self._roots + roots)
             except _TooFewProbesError:

@@ -24,14 +24,16 @@ class Problem:
 
     def needed_for(self, nodes: Iterable[int]) -> tuple[list[int], dict[int, int]]:
         """Return in order all that these nodes need to be followed through time, and the rates of the states in it."""
-        seen: set[int] = set()
-        rates: dict[int, int] = {}
-        while found := self.start.tape.cone(nodes, seen):
-            seen.update(found)
-            new = {node: self.rates[node] for node in found if node in self.rates}
-            rates |= new
-            nodes = new.values()
-        return sorted(seen), rates
+        operands, found = self.start.tape.operands, set(nodes)
+        rates, stack = {}, list(found)
+        for node in stack:
+            if node in self.rates:
+                rates[node] = self.rates[node]
+            for operand in (rates[node],) if node in rates else operands[node]:
+                if operand not in found:
+                    found.add(operand)
+                    stack.append(operand)
+        return sorted(found), rates
 
 
 def taylor_coefficients(derivatives: Iterable[int], prime: int) -> list[int]:

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from operator import mul
 
 from flint import nmod_poly
 
 from .calculus import Gradient
-from .field import Vector, residue
+from .field import Vector, invert
 from .jacobian import Jacobian
 from .meter import UNLIMITED, Meter
+from .program import CONSTANT, SeriesProgram
 from .series import Problem
-from .tape import EXP, INVERSE, LOG, PRODUCT, SUM, VARIABLE
+from .tape import EXP, INVERSE, PRODUCT, SUM, VARIABLE
 
 Row = dict[int, nmod_poly]
 
@@ -28,7 +30,7 @@ def rows(problem: Problem, matrix: Jacobian, first: Mapping[int, Gradient], leng
 
     def evaluated(gradients: Mapping[int, Gradient]) -> dict[int, Row]:
         return {
-            key: {column: series[node] for column, node in gradient.items() if series[node]}
+            key: {column: entry for column, node in gradient.items() if (entry := series[node])}
             for key, gradient in gradients.items()
         }
 
@@ -65,52 +67,52 @@ class SparseRows:
 
 
 def _solve(problem: Problem, nodes: Sequence[int], length: int) -> dict[int, nmod_poly]:
-    """Picard's iteration, which gains one coefficient a pass. An exponential is integrated like a state."""
-    start = problem.start
-    tape, prime = start.tape, start.prime
-    cone, rates = problem.needed_for(nodes)
-    given = [node for node in cone if not tape.varies[node] or tape.kinds[node] in (VARIABLE, EXP, LOG)]
-    start.evaluate(given)
-    initial = {node: nmod_poly([start[node]], prime) for node in given}
-    series = initial | {node: nmod_poly(list(values[:length]), prime) for node, values in problem.signals.items()}
-    integrated = [*rates.values(), *(node for node in cone if tape.kinds[node] == EXP)]
-    repeated = _program(problem, tape.cone(integrated))
-    for known in range(1, length):
-        problem.budget.check()
-        _run(repeated, series, initial, known)
-        series |= {state: series[rate].truncate(known).integral() + initial[state] for state, rate in rates.items()}
-    _run(_program(problem, cone), series, initial, length)
-    return series
-
-
-Instruction = tuple[int, int, tuple[int, ...], list[int]]
-
-
-def _program(problem: Problem, nodes: Iterable[int]) -> list[Instruction]:
-    tape, prime = problem.start.tape, problem.start.prime
-    return [
-        (node, kind, tape.operands[node], [-1 if x == -1 else residue(x, prime) for x in tape.weights[node] or ()])
-        for node in nodes
-        if tape.varies[node] and (kind := tape.kinds[node]) != VARIABLE
-    ]
-
-
-def _run(program: list[Instruction], series: Row, initial: Row, length: int) -> None:
-    """Evaluate with `length` right coefficients. Those beyond may be wrong."""
-    for node, kind, operands, weights in program:
-        first = series[operands[0]]
+    program, prime = SeriesProgram(problem, nodes), problem.start.prime
+    wanted = {node: program.multiples[node] for node in nodes}
+    lists = _recur(problem, program, length)
+    used = {row for row, _ in wanted.values()}.union(row for *_, terms in program.later for row, _ in terms)
+    series = {row: nmod_poly(lists[row], prime) for row in used}
+    for kind, target, terms in program.later:
         if kind == PRODUCT:
-            series[node] = first.mul_low(series[operands[1]], length)
-        elif kind == SUM:
-            total = first if weights[0] == 1 else first * weights[0]
-            for n in range(1, len(operands)):
-                term, weight = series[operands[n]], weights[n]
-                total = total + term if weight == 1 else total - term if weight == -1 else total + term * weight
-            series[node] = total
-        elif kind != EXP and not first[0]:
-            raise ZeroDivisionError
-        elif kind == INVERSE:
-            series[node] = first.inverse_series_trunc(length)
+            series[target] = series[terms[0][0]].mul_low(series[terms[1][0]], length)
         else:
-            slope = series[node] if kind == EXP else first.inverse_series_trunc(length)
-            series[node] = slope.mul_low(first.derivative(), length - 1).integral() + initial[node]
+            series[target] = sum([series[row] * factor for row, factor in terms])
+    return {node: series[row] if factor == 1 else series[row] * factor for node, (row, factor) in wanted.items()}
+
+
+def _recur(problem: Problem, program: SeriesProgram, length: int) -> list[list[int]]:
+    """Return the rows, of which the recurrent ones grow together, a coefficient at a time."""
+    prime, lists = problem.start.prime, [[start] for start in program.starts]
+    for row, values in {CONSTANT: [1], **program.given}.items():
+        lists[row] = [*values, *[0] * length][:length]
+    steps = [(kind, lists[row], [(lists[x], factor) for x, factor in terms]) for kind, row, terms in program.recurrent]
+    for n in range(1, length):
+        problem.budget.check()
+        reciprocal = invert(n, prime)
+        for kind, target, terms in steps:
+            if kind == SUM:
+                value = 0
+                for operand, factor in terms:
+                    value += operand[n] * factor
+            elif kind == VARIABLE:
+                operand, factor = terms[0]
+                value = operand[n - 1] * factor * reciprocal
+            elif kind == PRODUCT:
+                value = sum(map(mul, terms[0][0], reversed(terms[1][0])))
+            else:
+                value = _function(kind, target, terms, reciprocal, prime)
+            target.append(value % prime)
+    return lists
+
+
+def _function(kind: int, target: list[int], terms: list[tuple[list[int], int]], reciprocal: int, prime: int) -> int:
+    """Return the next coefficient of an inverse, an exponential or a logarithm, given the reciprocal of its order."""
+    (operand, factor), n = terms[0], len(target)
+    if kind == INVERSE:
+        return -factor * sum(map(mul, target, reversed(operand)))
+    spare = terms[1][0]
+    if kind == EXP:  # E' = a' E, with n a[n] in the spare row
+        spare.append(n * operand[n] * factor % prime)
+        return sum(map(mul, target, reversed(spare))) * reciprocal
+    spare.append((n * operand[n] - sum(map(mul, spare, reversed(operand)))) * factor % prime)  # a L' = a', with n L[n]
+    return spare[n] * reciprocal

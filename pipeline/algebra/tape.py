@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Container, Hashable, Iterable, Mapping
 from fractions import Fraction
+from itertools import repeat
 from typing import Any
 
 from flint import fmpz
@@ -14,6 +15,7 @@ UNIT, VARIABLE, SUM, PRODUCT, INVERSE, EXP, LOG = range(7)
 ONE, ZERO, IMAGINARY, PI = range(4)  # the first nodes of every tape
 
 _CONSTANT_BITS = 200_000
+_PLAIN = 2**29  # whole numbers below this need no closer look
 
 
 class Tape:
@@ -39,12 +41,15 @@ class Tape:
         return len(self.kinds)
 
     def _intern(self, kind: int, operands: tuple[int, ...], weights: Hashable = None, varies: bool = False) -> int:
-        node = self._nodes.setdefault((kind, operands, weights), len(self.kinds))
-        if node == len(self.kinds):
+        new = len(self.kinds)
+        node = self._nodes.setdefault((kind, operands, weights), new)
+        if node == new:
             self.kinds.append(kind)
             self.operands.append(operands)
             self.weights.append(weights)
-            self.varies.append(varies or any(map(self.varies.__getitem__, operands)))
+            for operand in operands:
+                varies = varies or self.varies[operand]
+            self.varies.append(varies)
         return node
 
     def variable(self, key: Hashable, varies: bool = False) -> int:
@@ -67,26 +72,27 @@ class Tape:
     def scaled(self, node: int, factor: Number) -> int:
         if factor == 1:
             return node
-        weight, node = self.split(node)
-        weight = _tidy(weight * factor)
-        return node if weight == 1 else self._intern(SUM, (node,), (weight,)) if weight else ZERO
+        if self.kinds[node] == SUM:
+            weight, node = self.split(node)
+            factor *= weight
+        return node if factor == 1 else self._intern(SUM, (node,), (_tidy(factor),)) if factor else ZERO
 
     def sum(self, terms: Iterable[tuple[int, Number]], flatten: bool = False) -> int:
         """Return the sum of weight * node. Inner sums stay shared unless `flatten` asks to merge their terms."""
         total: dict[int, Number] = {}
         for node, weight in terms:
-            if self.kinds[node] == SUM and (flatten or len(self.operands[node]) < 2):
-                for inner, factor in zip(self.operands[node], self.weights[node], strict=True):
-                    total[inner] = total.get(inner, 0) + weight * factor
-            else:
-                total[node] = total.get(node, 0) + weight
+            if self.kinds[node] != SUM or not (flatten or len(self.operands[node]) < 2):
+                total[node] = total[node] + weight if node in total else weight
+                continue
+            for inner, factor in zip(self.operands[node], self.weights[node], strict=True):
+                total[inner] = total.get(inner, 0) + weight * factor
         nodes = sorted(filter(total.__getitem__, total))
         if len(nodes) == 1:
             return self.scaled(nodes[0], total[nodes[0]])
-        return self._intern(SUM, tuple(nodes), tuple([_tidy(total[node]) for node in nodes]))
+        return self._intern(SUM, tuple(nodes), tuple(map(_tidy, map(total.__getitem__, nodes))))
 
     def add(self, *nodes: int) -> int:
-        return self.sum((node, 1) for node in nodes)
+        return self.sum(zip(nodes, repeat(1)))
 
     def subtract(self, first: int, second: int) -> int:
         return self.sum([(first, 1), (second, -1)])
@@ -99,14 +105,20 @@ class Tape:
                 return ZERO
         if first > second:
             first, second = second, first
-        return self.scaled(second if first == ONE else self._intern(PRODUCT, (first, second)), weight)
+        node = second if first == ONE else self._intern(PRODUCT, (first, second))
+        return node if weight == 1 else self.scaled(node, weight)
 
     def product(self, nodes: Iterable[int]) -> int:
         """Multiply the constant factors and the varying ones apart, so that series are multiplied least often."""
         parts = [ONE, ONE]
+        weight: Number = 1
         for node in nodes:
-            parts[self.varies[node]] = self.times(parts[self.varies[node]], node)
-        return self.times(*parts)
+            if self.kinds[node] == SUM:
+                factor, node = self.split(node)
+                weight = _tidy(weight * factor)
+            varies = self.varies[node]
+            parts[varies] = node if parts[varies] == ONE else self.times(parts[varies], node)
+        return self.scaled(self.times(*parts), weight)
 
     def inverse(self, node: int) -> int:
         weight, rest = self.split(node)
@@ -182,13 +194,14 @@ class Tape:
     def cone(self, roots: Iterable[int], known: Container[int] = ()) -> list[int]:
         """Return the roots and all that they use, in order, without entering the nodes in `known`."""
         operands, found = self.operands, {root for root in roots if root not in known}
-        stack = list(found)
-        while stack:
-            for operand in operands[stack.pop()]:
-                if operand not in found and operand not in known:
+        cone = list(found)
+        for node in cone:
+            for operand in operands[node]:
+                if operand not in known and operand not in found:
                     found.add(operand)
-                    stack.append(operand)
-        return sorted(found)
+                    cone.append(operand)
+        cone.sort()
+        return cone
 
     def variables(self, roots: Iterable[int]) -> list[int]:
         return [node for node in self.cone(roots) if self.kinds[node] == VARIABLE]
@@ -209,6 +222,8 @@ class Tape:
 
 
 def _tidy(value: Number) -> Number:
+    if type(value) is int and -_PLAIN < value < _PLAIN:
+        return value
     if value.numerator.bit_length() + value.denominator.bit_length() > _CONSTANT_BITS:
         raise OverflowError
     return value.numerator if value.denominator == 1 else value

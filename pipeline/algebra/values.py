@@ -6,7 +6,7 @@ from collections.abc import Container, Iterable, Mapping
 from random import Random
 
 from .field import Vector, invert, residue, root_of_unity
-from .tape import EXP, IMAGINARY, INVERSE, LOG, ONE, PRODUCT, SUM, Tape
+from .tape import EXP, IMAGINARY, INVERSE, LOG, ONE, PRODUCT, SUM, VARIABLE, Tape
 
 
 class Values:
@@ -21,7 +21,10 @@ class Values:
 
     def __getitem__(self, node: int) -> int:
         if node not in self.known:
-            self.evaluate([node])
+            if self.tape.kinds[node] == VARIABLE:
+                self.known[node] = self.leaf(node)
+            else:
+                self.evaluate([node])
         return self.known[node]
 
     def evaluate(self, roots: Iterable[int]) -> None:

@@ -42,9 +42,13 @@ def _degree(tape: Tape, roots: list[int]) -> tuple[int, bool] | None:
 
     def common(nodes: tuple[int, ...] | list[int]) -> Degree:
         denominator: dict[int, int] = {}
+        highest = degrees[nodes[0]][0] if nodes else 0
         for node in nodes:
-            denominator |= {x: power for x, power in degrees[node][1].items() if power > denominator.get(x, 0)}
-        return max((degrees[node][0] for node in nodes), default=0), denominator
+            excess, below = degrees[node]
+            highest = excess if excess > highest else highest
+            if below:
+                denominator |= {x: power for x, power in below.items() if power > denominator.get(x, 0)}
+        return highest, denominator
 
     for node in tape.cone(roots):
         kind, operands = tape.kinds[node], tape.operands[node]
@@ -54,7 +58,8 @@ def _degree(tape: Tape, roots: list[int]) -> tuple[int, bool] | None:
             degrees[node] = common(operands)
         elif kind == PRODUCT:
             (first, below), (second, other) = degrees[operands[0]], degrees[operands[1]]
-            degrees[node] = first + second, below | {x: power + below.get(x, 0) for x, power in other.items()}
+            below = below | {x: power + below.get(x, 0) for x, power in other.items()} if other else below
+            degrees[node] = first + second, below
         elif kind == INVERSE:
             excess, below = degrees[operands[0]]
             sizes[node] = excess + size(below)

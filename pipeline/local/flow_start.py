@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import cached_property
 
-from ...models.dependencies import dependents
+from ...models.dependencies import closure, dependents
 from ..algebra.calculus import Gradient
 from ..algebra.dense_vector import DenseVector
 from ..algebra.field import Vector, add_multiple
+from ..algebra.jacobian import Jacobian
 from ..algebra.point import Point
 from ..algebra.series import taylor_coefficients
 from ..algebra.tape import ONE
@@ -53,7 +55,7 @@ class FlowStart(Values):
 
     def to_columns(self, row: Mapping[int, int]) -> Mapping[int, int]:
         """Apply the chain rule to a gradient by the flow's variables."""
-        if isinstance(row, DenseVector) and (renamed := row.renamed(self.lift)) is not None:
+        if type(row) is DenseVector and (renamed := row.renamed(self.lift)) is not None:
             return renamed
         own = self._own_columns
         result = {own[variable]: value for variable, value in row.items() if variable in own}
@@ -70,11 +72,20 @@ class FlowStart(Values):
             for order in signal.orders(length)
         }
 
-    def influences(self) -> set[int]:
-        """Return the unknown variables from which a chain of equations leads to an output."""
+    @cached_property
+    def output_gradients(self) -> list[Gradient]:
         system = self.flow.system
-        first = [system.workspace.gradient(output) for output in system.outputs]
-        return set().union(*first, *system.jacobian(first).values())
+        return [system.workspace.gradient(output) for output in system.outputs]
+
+    def jacobian(self, first: Iterable[Gradient], measured: frozenset[int]) -> Jacobian:
+        """Return the rows of A that these gradients lead to, without the columns of the measured variables."""
+        rates, gradient = self.flow.system.rates, self.flow.system.workspace.gradient.without(measured)
+        found = closure(set().union(*first), lambda state: gradient(rates[state]) if state in rates else ())
+        return Jacobian({state: gradient(rates[state]) for state in found if state in rates}, rates, gradient)
+
+    def influences(self, measured: frozenset[int]) -> set[int]:
+        """Return the unknown variables from which a chain of equations leads to an output. Some stand in one."""
+        return set().union(*self.output_gradients, *self.jacobian(self.output_gradients, measured).rows.values())
 
     def downstream(self, sources: set[int]) -> set[int]:
         """Return the sources, and the states whose rates depend on them through any chain."""

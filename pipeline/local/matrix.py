@@ -167,7 +167,18 @@ class ObservabilityMatrix:
     @cached_property
     def acting(self) -> set[int]:
         """The columns that can be non-zero. No row will ever show the others observable."""
-        return self.reachable(FlowStart.influences)
+        return self.reachable(lambda start: start.influences(self.measured(start)))
+
+    def measured(self, start: FlowStart) -> frozenset[int]:
+        """Return the outputs' variables that order 0 has shown. No later row needs their columns."""
+        return self.settled(start, set().union(*start.output_gradients), 1)
+
+    def settled(self, start: FlowStart, variables: Iterable[int], order: int) -> frozenset[int]:
+        """Return the variables observable before this order: they and their rates are in the span already."""
+        if not self.plan.generic:
+            return frozenset()
+        orders, columns = self.findings.orders, start.flow.start
+        return frozenset(x for x in variables if (at := orders.get(columns.get(x, x))) is not None and at < order)
 
     def reachable(self, reach: Callable[[FlowStart], Iterable[int]]) -> set[int]:
         """Return the columns that the flows' variables given by `reach`, or a steady state, depend on."""

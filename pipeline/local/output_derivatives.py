@@ -7,11 +7,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
 
 from ..algebra.calculus import Gradient
 from ..algebra.dense_vector import DenseVector
 from ..algebra.field import Vector
-from ..algebra.jacobian import Jacobian
 from ..algebra.series import Problem, Rows
 from .flow_start import FlowStart
 from .matrix import GradientRow, ObservabilityMatrix
@@ -25,13 +26,17 @@ class OutputDerivatives:
     def __init__(self, matrix: ObservabilityMatrix, lookahead: Lookahead | None) -> None:
         self._matrix, self._lookahead = matrix, lookahead
         self._flows = {start: _FlowRows(matrix, start) for start in matrix.starts}
+
+    @cached_property
+    def _columns(self) -> int:
+        matrix = self._matrix
         inputs = (x for start in matrix.starts for x in start.flow.signals.values() if not x.known)
-        self._columns = len(matrix.acting) + sum(len(block.hidden) for block in matrix.plan.blocks)
-        self._columns += sum(int(signal.degree) for signal in inputs if signal.degree < float("inf"))
+        columns = len(matrix.acting) + sum(len(block.hidden) for block in matrix.plan.blocks)
+        return columns + sum(int(signal.degree) for signal in inputs if signal.degree < math.inf)
 
     def gradients(self, order: int) -> Iterator[GradientRow]:
         """Yield the rows of this order, for the outputs that are still followed."""
-        length = self._series_length(order)
+        length = self._series_length(order) if order else 1
         for start, flow in self._flows.items():
             if flow.outputs:
                 rows = [GradientRow(start, *item) for item in flow.rows(order, length).items()]
@@ -99,7 +104,8 @@ class _FlowRows:
             self._rows, self._order, self._length = self._begin(length), 0, length
         while self._order < order:
             self._matrix.context.budget.check()
-            self._rows.advance(self.outputs, self._settled(self._order) if len(self.outputs) > 1 else ())
+            variables = self._variables if len(self.outputs) > 1 else ()
+            self._rows.advance(self.outputs, self._matrix.settled(self.start, variables, self._order))
             self._order += 1
         self._having = set(self.outputs)
         return self._rows.current()
@@ -110,41 +116,26 @@ class _FlowRows:
         return math.inf if self._rows is None or growing else self._rows.likely_rank()
 
     def _first(self) -> dict[int, Gradient]:
-        system = self.start.flow.system
-        return {n: system.workspace.gradient(system.outputs[n]) for n in self.outputs}
+        return {n: self.start.output_gradients[n] for n in self.outputs}
 
     def _at_start(self, gradient: Gradient) -> Vector:
-        self.start.evaluate(gradient.values())
-        return {variable: value for variable, node in gradient.items() if (value := self.start.known[node])}
-
-    def _settled(self, order: int) -> set[int]:
-        """Return the variables observable before this order: they and their rates are in the span already."""
-        orders, start = self._matrix.findings.orders, self.start.flow.start
-        if not self._matrix.plan.generic:
-            return set()
-        return {x for x in self._variables if (shown := orders.get(start.get(x, x))) is not None and shown < order}
+        return {variable: value for variable, node in gradient.items() if (value := self.start[node])}
 
     def _begin(self, length: int) -> Rows:
-        system, context = self.start.flow.system, self._matrix.context
-        first = self._first()
-        jacobian = system.jacobian(first.values())
-        self._variables = set().union(*first.values(), *jacobian.values())
-        measured = self._settled(1)  # from order 1 on, no row needs these columns
-        jacobian = {
-            state: {x: entry for x, entry in row.items() if x not in measured} for state, row in jacobian.items()
-        }
-        entries = sum(map(len, (*first.values(), *jacobian.values())))
-        problem = Problem(
-            start=self.start, rates=system.rates, signals=self.start.signals(length), budget=context.budget
-        )
-        matrix = Jacobian(jacobian | self.start.chain(length), system.rates, system.workspace.gradient, measured)
-        costs = _costs(len(first), len(matrix.rows), len(measured), len(self._variables), entries, length)
-        return context.chooser.kernel(*costs).rows(problem, matrix, first, length)
+        start, context, first = self.start, self._matrix.context, self._first()
+        measured = self._matrix.measured(start)
+        matrix = start.jacobian(first.values(), measured)
+        gradients = *first.values(), *matrix.rows.values()
+        self._variables = set().union(*gradients)
+        problem = Problem(start=start, rates=matrix.rates, signals=start.signals(length), budget=context.budget)
+        matrix = replace(matrix, rows={**matrix.rows, **start.chain(length)})
+        sizes = len(first), len(matrix.rows), len(measured), len(self._variables), sum(map(len, gradients))
+        return context.chooser.kernel(*_costs(*sizes, length)).rows(problem, matrix, first, length)
 
 
 def _density(row: GradientRow) -> float:
     """With the sparsest rows first, the echelon form fills in least, and it is the densest that are found dependent."""
-    return math.inf if isinstance(row.gradient, DenseVector) else len(row.gradient)
+    return math.inf if type(row.gradient) is DenseVector else len(row.gradient)
 
 
 def _costs(outputs: int, states: int, measured: int, columns: int, entries: int, length: int) -> tuple[float, float]:

@@ -29,11 +29,10 @@ class _Level:
         form = self.form
         rest = form.insert(row)
         if isinstance(form, SparseEchelon):
-            work, form.work = form.work, 0
-            filled = work > 1000 + _DENSE_FILL * form.rank * (len(self.columns) - form.rank) / 8
-            filled |= isinstance(row, DenseVector) and 2 * len(row) > len(self.columns) > _FEW_COLUMNS
-            compiled = self._chooser.compiled((work + len(row)) * _SECONDS_PER_ENTRY if filled else 0)
-            if compiled:
+            rank, work, form.work = form.rank, form.work, 0
+            filled = work > 1000 + _DENSE_FILL * rank * (len(self.columns) - rank) / 8
+            filled |= type(row) is DenseVector and 2 * len(row) > len(self.columns) > _FEW_COLUMNS
+            if compiled := self._chooser.compiled((work + len(row)) * _SECONDS_PER_ENTRY if filled else 0):
                 self.form = compiled.DenseEchelon(self.columns, self._prime, form.rows(), self._budget)
         return rest
 
@@ -63,7 +62,7 @@ class RowSpace:
     def insert(self, block: Block, row: Mapping[int, int]) -> bool:
         """Return whether the row raised the rank."""
         for depth, level in enumerate((*self._chains[id(block)], self._shared)):
-            if level.columns and (isinstance(row, DenseVector) or row):
+            if level.columns and (type(row) is DenseVector or row):
                 rest = level.insert(row)
                 if rest is None:
                     self.rank += 1

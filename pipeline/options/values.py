@@ -104,7 +104,7 @@ def expression(model: Model, parse: Parse, value: Any) -> Expr:
 
 def _symbol(model: Model, parse: Parse, text: str) -> str | None:
     """Return the symbol that a whole text names. A display name goes before a formula, but not before a number."""
-    if text in model.names:
+    if text in model.rates or text in model.names:
         return text
     name = None if text in model.outputs or re.fullmatch(r"[-+.0-9]+|t|pi", text) else lookup(model, text)
     if name:

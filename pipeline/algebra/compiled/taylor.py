@@ -5,16 +5,19 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from ..field import invert
+from ..program import Instruction, SeriesProgram
 from ..series import Problem
 from ..tape import EXP, INVERSE, LOG, PRODUCT, SUM, VARIABLE
 from .jit import (
     SUMMANDS,
     Array,
     Field,
+    Terms,
     close_sum,
     combination,
     entry,
@@ -24,20 +27,32 @@ from .jit import (
     portions,
     product,
     to_doubles,
+    to_terms,
     whole,
     zeros,
 )
 from .lanes import WIDE, add_product, backwards, item, lane_sum, load, plus, prefetch, reduce, spread, store, times
-from .program import Instructions, SeriesProgram
 from .threads import begin, claim, end, meet, share, threads_for
 from .transform import Transform, back, forward, size_for, transform_of
 
 _PRODUCTS_PER_TASK = 8
 
 
+class Instructions(NamedTuple):
+    kinds: Array
+    targets: Array
+    terms: Terms
+
+
+def _packed(listed: list[Instruction], prime: int) -> Instructions:
+    kinds, targets = (np.array([instruction[n] for instruction in listed], np.int64) for n in (0, 1))
+    return Instructions(kinds, targets, to_terms([terms for _, _, terms in listed], prime))
+
+
 def solve(problem: Problem, wanted: Sequence[tuple[int, int]], length: int) -> Array:
     """Return a row for each node times its factor, with so many coefficients and room to be transformed."""
     program, prime, budget = SeriesProgram(problem, dict(wanted)), problem.start.prime, problem.budget
+    recurrent, later = _packed(program.recurrent, prime), _packed(program.later, prime)
     field, plan = field_of(prime), transform_of(size_for(length), prime)
     stride = WIDE + whole(length) + 8  # zeros come first; the rest keeps rows from sharing cache sets
     series = zeros(budget, len(program.starts) + 1, stride)  # a transform of the last row reads on
@@ -45,8 +60,8 @@ def solve(problem: Problem, wanted: Sequence[tuple[int, int]], length: int) -> A
     for row, coefficients in program.given.items():
         values = to_doubles(islice(coefficients, length), prime)
         series[row, WIDE : WIDE + len(values)] = values
-    carries = zeros(budget, len(program.recurrent.kinds), WIDE)
-    nonlinear = np.flatnonzero((program.recurrent.kinds != SUM) & (program.recurrent.kinds != VARIABLE))
+    carries = zeros(budget, len(recurrent.kinds), WIDE)
+    nonlinear = np.flatnonzero((recurrent.kinds != SUM) & (recurrent.kinds != VARIABLE))
     for block in range(0, length, WIDE):
         budget.check()
         share(
@@ -55,7 +70,7 @@ def solve(problem: Problem, wanted: Sequence[tuple[int, int]], length: int) -> A
             1,
             series,
             carries,
-            program.recurrent,
+            recurrent,
             nonlinear,
             block,
             field,
@@ -63,15 +78,15 @@ def solve(problem: Problem, wanted: Sequence[tuple[int, int]], length: int) -> A
         _extend(
             series,
             carries,
-            program.recurrent,
+            recurrent,
             _reciprocals(whole(length), prime),
             block,
             min(block + WIDE, length),
             field,
         )
     work, other = zeros(budget, 2, plan.size)
-    for first, stop in portions(budget, len(program.later.kinds), 20 * plan.size):
-        _combine(series, program.later, first, stop, length, work, other, plan, field)
+    for first, stop in portions(budget, len(later.kinds), 20 * plan.size):
+        _combine(series, later, first, stop, length, work, other, plan, field)
     found = zeros(budget, len(wanted), whole(plan.size // 2) + WIDE)
     rows = np.array([program.multiples[node][0] for node, _ in wanted], np.int64)
     factors = to_doubles([program.multiples[node][1] * factor % prime for node, factor in wanted], prime)
