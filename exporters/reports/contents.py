@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from importlib import import_module
 
-from ...models import Model, UsageError
+from ...models import Model, Result, UsageError
+from ...models.arguments import option
 from ...models.run import Run
 from .document import Block, Diagram, Heading, Lie, Paragraph, Plots, Strong, Table
 
@@ -37,6 +39,7 @@ _PLOTS = {
 def contents(runs: Sequence[Run], parts: Sequence[str], single: bool, format: str, alone: bool = True) -> list[Block]:
     """Return the parts asked for, or else the usual ones. To stand `alone`, they get the warnings and assumptions."""
     held = [part for part in parts if part in PARTS or (part in PANELS and format == "html")]
+    _note_unasked(held, [run.result for run in runs if run.result])
     parts = list(dict.fromkeys(held)) or _usual_parts(runs, single, format)
     blocks = [block for part in parts for block in _part(part, runs, parts, format == "latex")]
     if not held and "graph" in parts:
@@ -51,6 +54,16 @@ def contents(runs: Sequence[Run], parts: Sequence[str], single: bool, format: st
     if format == "latex" and blocks and isinstance(last := blocks[-1], Table):  # it brings no section into a manuscript
         return [*blocks[:-1], replace(last, notes=[*last.notes, *assumption_note(runs)])]
     return [*blocks, *assumption_list(runs)]
+
+
+def _note_unasked(parts: Sequence[str], results: Sequence[Result]) -> None:
+    answers = {
+        "explanation": ("explain", any(result.explanation for result in results)),
+        "solutions": ("globally", any(result.solutions or result.functions for result in results)),
+    }
+    for part, (keyword, answered) in answers.items():
+        if results and part in parts and not answered:
+            warnings.warn(f"the part '{part}' is empty: analyse with {option(keyword, True)}.", stacklevel=2)
 
 
 def _part(part: str, runs: Sequence[Run], parts: Sequence[str], manuscript: bool) -> Iterable[Block]:

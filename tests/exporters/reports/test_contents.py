@@ -137,3 +137,9 @@ def test_formulas_in_sentences_are_typeset_and_words_are_not(made_up, words):
 def test_two_variables_never_share_a_display_name(made_up, words):
     text = words(made_up(["a1", "b", "c", "a2"], {"labels": {"a1": "k", "a2": "k", "b": "c"}}), parts=["compact"])
     assert "k (a1), k (a2)" in text and "c (b)" in text
+
+
+@pytest.mark.parametrize(("part", "remedy"), [("explanation", "explain=True"), ("solutions", "globally=True")])
+def test_a_part_that_the_analysis_was_not_asked_for_gets_a_note(made_up, part, remedy):
+    with pytest.warns(UserWarning, match=f"the part '{part}' is empty: analyse with {remedy}"):
+        formatted(made_up(["a"]), "latex", parts=[part])
