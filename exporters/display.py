@@ -27,6 +27,8 @@ class ReportView:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "parts", (self.parts,) if isinstance(self.parts, str) else tuple(self.parts))
+        if isinstance(self.results, Model):
+            raise UsageError("a report is on results, not on a model", "Pass what odescope.analyze returns")
         if not isinstance(self.results, Result):
             object.__setattr__(self, "results", [run.result or run for run in Request(self.results, "text").runs])
         check_format("text", self.parts)

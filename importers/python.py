@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Callable, Iterable, Mapping
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -120,6 +121,7 @@ def build(
         "nominal": {key: Evaluator({}, {})(value) for key, value in scope.each(values or {}).items()},
     }
     measured = [(key, scope.expression(value)) for key, value in pairs(outputs)]
+    _check_keys(right, scope.names)
     return Model(name=name, outputs=named_outputs(measured, scope.names), **fields, **scope.roles)
 
 
@@ -169,6 +171,14 @@ def _equations(rates: Any) -> list[tuple[Any, Any]]:
         remedy = "Give a dict of rates by state, or equations Eq(x(t).diff(t), ...); for a text, use odescope.parse"
         raise ModelError("the rates are not understood", remedy)
     return [equation.args for equation in equations]
+
+
+def _check_keys(states: Collection[str], names: Collection[str]) -> None:
+    """Any text may name a state. So with the key "x'", the x in its rate would be some other symbol."""
+    for state in states:
+        match = re.fullmatch(r"d(\w+) ?/ ?dt|(\w+)(?:'|'?\(t\))", state)
+        if match and (meant := match[1] or match[2]) in names and meant not in states:
+            raise ModelError(f"the state {state!r} is not the {meant} of the formulas", f"Use {meant!r} as its key")
 
 
 def _names(symbols: Any) -> list[str]:

@@ -60,7 +60,9 @@ def name_of(symbol: Any) -> str:
     """Return the name that a string, a symbol, x[1], x(t) or the first derivative of x(t) gives."""
     if isinstance(symbol, str):
         return symbol
-    if isinstance(symbol, sympy.Derivative) and symbol.derivative_count == 1:
+    if isinstance(symbol, sympy.Derivative):
+        if symbol.derivative_count != 1:
+            raise ModelError(f"{symbol} is a higher derivative", "Give each lower derivative a state of its own")
         symbol = symbol.expr
     if isinstance(symbol, sympy.Dummy):
         raise ModelError(f"the dummy symbol {symbol} has no name of its own", "Use sympy.Symbol")
@@ -77,7 +79,11 @@ def several(values: Any) -> list[Any]:
 
 
 def pairs(values: Any) -> list[tuple[str | None, Any]]:
-    """Return the names and values of a mapping, or the items of anything else without names."""
+    """Return the names and values of a mapping or of equations Eq(y, ...), and any other item without a name."""
     if isinstance(values, Mapping):
         return [(name_of(key), value) for key, value in values.items()]
-    return [(None, value) for value in several(values)]
+    return [(name_of(item.lhs), item.rhs) if _assigns(item) else (None, item) for item in several(values)]
+
+
+def _assigns(item: Any) -> bool:
+    return isinstance(item, sympy.Eq) and isinstance(item.lhs, sympy.Symbol | AppliedUndef)

@@ -19,6 +19,7 @@ from .verdicts import Uniqueness, Verdict, verdict_named
 
 if TYPE_CHECKING:
     import pandas
+    from sympy import Symbol
 
 
 class Algorithm(StrEnum):
@@ -70,7 +71,7 @@ class Step:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """The verdict on every unknown, with the assumptions that it rests on. Index it by a variable's name."""
+    """The verdict on every unknown, with the assumptions that it rests on. Index it by a name or a symbol."""
 
     equations: Model  # as analysed: with its outputs, roles, starts and experiments
     settings: Settings
@@ -113,7 +114,8 @@ class Result:
         """What is probably a slip in the model's file, and would make the verdicts those of another model."""
         return tuple(f"line {doubt.line}: " * bool(doubt.line) + doubt.message for doubt in self.equations.warnings)
 
-    def __getitem__(self, name: str) -> Variable:
+    def __getitem__(self, key: str | Symbol) -> Variable:
+        name = str(key)
         for variable in self.variables:
             if variable.name == name:
                 return variable
@@ -121,7 +123,7 @@ class Result:
         raise KeyError(f"'{name}' is not an unknown of this analysis. {remedy}")
 
     def __contains__(self, name: object) -> bool:
-        return any(variable.name == name for variable in self.variables)
+        return any(variable.name == str(name) for variable in self.variables)
 
     def __iter__(self) -> Iterator[Variable]:
         return iter(self.variables)

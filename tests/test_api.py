@@ -143,3 +143,28 @@ def test_a_field_of_a_named_item_in_model_json_is_not_passed_over_in_silence(tmp
     path.write_text(json.dumps(content))
     with pytest.warns(odescope.ModelWarning, match="The field 'known' of (k and b|b and k) was not read"):
         assert set(odescope.read(path).parameters) == {"k", "b"}
+
+
+@pytest.mark.parametrize("key", ["x'", "x(t)", "x'(t)", "dx/dt"])
+def test_a_key_that_spells_a_derivative_does_not_make_the_state_a_parameter(key):
+    with pytest.raises(odescope.ModelError, match="Use 'x' as its key"):
+        odescope.build({key: "-k*x"}, ["x"])
+
+
+def test_an_equation_names_an_output_or_a_start():
+    y = symbols("y")
+    model = odescope.build({x: -k * x}, [Eq(y, x / V)])
+    assert model == odescope.parse("x' = -k*x\ny = x/V")
+    changed = odescope.edit(model, measure=Eq(y, 2 * x), starts=[Eq(Function("x")(0), V)])
+    assert changed == odescope.edit(model, measure="y=2*x", starts="x=V")
+
+
+def test_a_result_is_indexed_by_symbols_too():
+    result = odescope.analyze(odescope.build({x: -k * x}, [x]))
+    assert k in result and V not in result
+    assert result[k] is result["k"]
+
+
+def test_a_model_has_no_report():
+    with pytest.raises(odescope.UsageError, match=r"Pass what odescope\.analyze returns"):
+        odescope.report(odescope.example("c2m"))
