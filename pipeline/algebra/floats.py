@@ -13,7 +13,6 @@ from .tape import EXP, INVERSE, LOG, ONE, PI, PRODUCT, SUM, VARIABLE, Tape
 Function = Callable[[Sequence[float]], list[float]]
 
 _TINY, _ROUNDING = 1e-150, 1e-13
-_LONGEST_SUM = 40  # that is written with plus signs, which Python compiles by recursion
 _FUNCTIONS: dict[int, Callable[[float], float]] = {
     INVERSE: lambda x: 1 / (x or _TINY),
     EXP: lambda x: math.exp(x if x < 300 else 300),
@@ -40,7 +39,7 @@ class Estimates:
 
     def __getitem__(self, root: int) -> tuple[float, float]:
         tape, known = self._tape, self._known
-        for node in tape.cone([root], known):
+        for node in () if root in known else tape.cone([root], known):
             kind, parts = tape.kinds[node], [known[operand] for operand in tape.operands[node]]
             if kind == VARIABLE:
                 value, error = self._values[node], self._errors.get(node, 0.0)
@@ -84,7 +83,7 @@ def compiled(tape: Tape, roots: Sequence[int], variables: Sequence[int], others:
         if kind == SUM:
             pairs = zip(operands, tape.weights[node], strict=True)
             terms = [place(x) if w == 1 else f"{constant(to_float(w))}*{place(x)}" for x, w in pairs]
-            formula = "+".join(terms) if len(terms) <= _LONGEST_SUM else f"sum(({','.join(terms)}))"
+            formula = "+".join(terms) if len(terms) <= 2 else f"total(({','.join(terms)}))"
         else:
             formula = "*".join(map(place, operands)) if kind == PRODUCT else f"f{kind}({place(operands[0])})"
         places[node] = f"v{len(lines)}"
@@ -93,8 +92,17 @@ def compiled(tape: Tape, roots: Sequence[int], variables: Sequence[int], others:
     return lambda x: function(x, constants)
 
 
+def _total(terms: Sequence[float]) -> float:
+    """With no rounding between the terms, fast reactions cancel exactly, and conserved totals do not drift."""
+    try:
+        return math.fsum(terms)
+    except (OverflowError, ValueError):
+        return math.nan
+
+
 @lru_cache(maxsize=64)
 def _function(source: str) -> Callable[[Sequence[float], list[float]], list[float]]:
     scope: dict[str, Any] = {f"f{kind}": function for kind, function in _FUNCTIONS.items()}
+    scope["total"] = _total
     exec(source, scope)
     return scope["f"]

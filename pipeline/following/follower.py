@@ -18,7 +18,7 @@ from .allowance import Allowance
 from .balls import NullBasis, any_nonzero, ball, matrix, may_be_zero
 from .equilibrium import NewtonRest
 from .jets import Jet, Row
-from .transport import Transport
+from .transport import Transport, is_stationary
 
 _STALLS = 2  # orders without news that end a phase's rows; at a generic time, one would do
 _KINK_ORDERS = 6  # beyond two for each state
@@ -116,6 +116,9 @@ class ExperimentFollower:
     def _see_outputs(self, system: SmoothSystem, jet: Jet) -> None:
         """At a generic time, the variations' derivatives tell nothing new once one order of them has not."""
         outputs = tuple(node for node in dict.fromkeys(system.outputs) if node != ZERO)
+        if self._workspace.time not in self._workspace.tape.cone(outputs) and is_stationary(system, jet):
+            self._insert(jet.variations(outputs))
+            return
         expander, length = self._transport.expander(system, jet, outputs), 8
         first = matrix([jet.row(x) for x in expander.states], jet.width)
         done = stalls = 0

@@ -41,7 +41,7 @@ class Transport:
     def inside(self, system: SmoothSystem, jet: Jet, length: float, arriving: Mapping[int, arb]) -> tuple[Jet, float]:
         """Return the jet at a generic time early in a phase, and how long after its beginning that is."""
         share, time = self._random.uniform(0.3, 0.45), system.workspace.time
-        if _is_stationary(system, jet):
+        if is_stationary(system, jet):
             wait = share * min(length, 1.0)
             return jet.with_({time: jet.values[time] + wait * (system.rates[time] != ZERO)}, {time: []}), wait
         singular = self.expander(system, jet, system.outputs).expand(jet.values, _FIRST_ORDERS).is_singular()
@@ -89,7 +89,7 @@ class Transport:
             approach = sum((here[slope] * velocities[x] for x, slope in slopes.items() if x in velocities), arb(0))
             return end.shifted(velocities, [-x / approach for x in end.variations([margin])[0]])
 
-        if guard.motion is Motion.CLOCK and _is_stationary(system, jet):
+        if guard.motion is Motion.CLOCK and is_stationary(system, jet):
             return arrive(jet.with_({time: jet.values[time] + wait(jet)}, {}), self.expander(system, jet))
         return self._twice(system, jet, (margin,), run, arrive)
 
@@ -133,7 +133,7 @@ class Transport:
         return jet.with_({x: arb(0) if may_be_zero(value) else shaken(value) for x, value in jet.values.items()}, rows)
 
 
-def _is_stationary(system: SmoothSystem, jet: Jet) -> bool:
+def is_stationary(system: SmoothSystem, jet: Jet) -> bool:
     """Return whether the states are at rest, and stay so when the unknowns vary."""
     time = system.workspace.time
     rates = [rate for state, rate in system.rates.items() if state != time]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
@@ -20,6 +21,8 @@ from .position import ABSOLUTE, RELATIVE, Position
 _NEVER, _HUGE = 1e40, 1e60
 _LEAST_SCALE = 1e-40
 _PROBES = 8  # within a long step
+_NEWTON_STEPS = 8
+_ROUGH = 1e-6  # the tolerance on the way to a rest, if no state can cross a threshold
 
 
 class PhaseEnd(NamedTuple):
@@ -88,10 +91,31 @@ class Integration:
         ]
         return ([i for i, _, _ in entries], [j for _, j, _ in entries]), self._compiled([x for *_, x in entries])
 
+    @cached_property
+    def _velocities(self) -> Function:
+        return self._compiled(self._rates)
+
+    def _whole(self, y: Any) -> list[float]:
+        """Where only the states are given, time is as it was."""
+        return [*y.tolist(), self.position.time]
+
     def jacobian(self, y: Any) -> Any:
         matrix, (places, slopes) = numpy.zeros((len(y), len(y))), self._slopes
-        matrix[places] = slopes(y.tolist())
-        return numpy.nan_to_num(matrix, copy=False, posinf=0.0, neginf=0.0)
+        matrix[places] = [x if math.isfinite(x) else 0.0 for x in slopes(self._whole(y))]
+        return matrix
+
+    def implicit_step(self, start: Any, length: float) -> Any:
+        """Return the states of a resting system after one step of the implicit Euler method, or None if it fails."""
+        y, unit = start, numpy.eye(len(start))
+        for _ in range(_NEWTON_STEPS):
+            residual = (start - y) / length + self._velocities(self._whole(y))[: len(y)]
+            try:
+                y = y + (change := numpy.linalg.solve(unit / length - self.jacobian(y), residual))
+            except numpy.linalg.LinAlgError:
+                return None
+            if (abs(change) <= 1e-3 * abs(y) + self._tolerances[: len(y)]).all():
+                return None if any(map(_is_wrong, self.guards, self._margins(self._whole(y)))) else y
+        return None
 
     def moved(self, y: Any) -> dict[int, float]:
         return dict(zip(self._variables, y.tolist(), strict=False))
@@ -115,21 +139,22 @@ class Integration:
         from scipy.integrate import LSODA
 
         sizes = [abs(self.position.values[x]) for x in self.states]
-        rates = self._compiled(self._rates)
+        rates = self._velocities
         first = (abs(rate) for size, rate in zip(sizes, rates(self.y.tolist()), strict=False) if not size)
         usual = max(min([1.0, *filter(None, (*sizes, *first))]), _LEAST_SCALE)
         for state, size in zip(self.states, sizes, strict=True):
             self.position.scales.setdefault(state, size or usual)
         self._resolve_thresholds()
         tolerances = [ABSOLUTE * self.position.scales[x] for x in self.states]
-        tolerances += [1e-7] * (len(self.y) - len(self.states))
+        self._tolerances = tolerances + [1e-7] * (len(self.y) - len(self.states))
+        rough = self.position.resting and all(guard.motion is Motion.NONE for guard in self.guards)
         return LSODA(
             lambda _, y: rates(y.tolist()),
             0.0,
             self.y,
             limit,
-            rtol=RELATIVE,
-            atol=tolerances,
+            rtol=_ROUGH if rough else RELATIVE,
+            atol=self._tolerances,
             jac=lambda _, y: self.jacobian(y),
         )
 
@@ -158,7 +183,7 @@ class Integration:
     def _give_up(self, watcher: Watcher) -> PhaseEnd:
         """A solution diverges if it has become huge, or grows far faster than time passes."""
         sizes = self.y[: len(self.states)]
-        rates = numpy.array(self._compiled(self._rates[: len(sizes)])(self.y.tolist()))
+        rates = numpy.array(self._velocities(self.y.tolist())[: len(sizes)])
         large = abs(sizes) / numpy.maximum([abs(self.position.values[x]) for x in self.states], 1)
         self.diverged |= bool(
             numpy.any((large > 1e9) | ((large > 10) & (rates * sizes * self.elapsed > 1e9 * sizes**2)))
