@@ -1,22 +1,21 @@
 """Closing in on the null space of the real experiments, from both sides and with the cheapest means first.
 
-    shows at most as much     the first phase;  each switch from both sides;  the phases in a hurry;  a part, followed
-    shows at least as much    all that can reach an output;  the phases blended freely;  the whole, followed
+    shows at most as much     the first phase;  each switch from both sides;  the phases in a hurry;  whole exponents;
+                              a part, followed
+    shows at least as much    all that can reach an output;  the phases blended freely;  a few Euler steps on;
+                              the whole, followed
 
 It ends as soon as the two sides agree. For a smooth experiment the first phase is the whole.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 
-from ..models import Algorithm, Role, Verdict
+from ..models import Algorithm
 from ..models.budget import StoppedError
 from ..models.reasons import Clause, Reason, Unfollowed
-from .experiments.itinerary import Phase
 from .experiments.plan import NotExactError, Plan
 from .experiments.planning import Flows, LocalQuestion, first_phase, make_plan, offset_starts
 from .local import assumptions
@@ -68,8 +67,6 @@ class LocalInquiry:
         if before.draw != self.survey.draw:
             self.first = self.enclosure = None
         enclosure = self._first_phase()
-        if not enclosure.is_decided and self.first:
-            self._blend(enclosure)
         if not enclosure.is_decided:
             self._go_on(enclosure)
 
@@ -81,16 +78,9 @@ class LocalInquiry:
 
     def _plan(self, flows: Flows) -> Plan:
         assert self.survey is not None
-        smooth = self.survey.surveyor.is_smooth
-        return make_plan(self._question, self.survey.itineraries, flows, smooth, self._context.budget.check)
-
-    def _exact(self, flows: Flows, is_new: Callable[[Plan], bool] = lambda _: True) -> ExactRun | None:
-        with suppress(NotExactError, ZeroDivisionError):
-            if not (plan := self._plan(flows)).singular and is_new(plan):
-                run = ExactRun(self._question, plan, replace(self._context, progress=None))
-                run.run()
-                return run
-        return None
+        surveyor, check = self.survey.surveyor, self._context.budget.check
+        itineraries, workspace = self.survey.itineraries, surveyor.exact_workspace
+        return make_plan(self._question, itineraries, flows, surveyor.is_smooth, check, workspace)
 
     def _first_phase(self) -> Enclosure:
         """Enclose the present survey's experiments between their first phases and what can reach an output."""
@@ -126,95 +116,22 @@ class LocalInquiry:
             }
         return evidence
 
-    def _blend(self, enclosure: Enclosure) -> None:
-        """An arbitrary unknown input might make up for a blend only by following its derivatives, and not a switch."""
-        from .experiments.blending import blended
-
-        if run := self._exact(blended):
-            evidence = run.evidence()
-            inputs = (x.name for x in self._question.unknowns if x.role is Role.UNKNOWN_INPUT)
-            if not run.plan.has_arbitrary_input or all(map(evidence.shows, inputs)):
-                enclosure.most = evidence
-
-    def _at_whole_exponents(self, enclosure: Enclosure, in_a_hurry: bool) -> None:
-        """Special exponents may seem to show what others hide, so they count only if they meet the other side."""
-        from .experiments.hurrying import hurried
-        from .local.exponents import readings
-
-        with suppress(NotExactError, ZeroDivisionError):
-            plan = self._plan(partial(hurried, singular=True) if in_a_hurry else first_phase)
-            for n, least in enumerate(readings(self._question, plan, replace(self._context, progress=None))):
-                if not n and least.deficiency > enclosure.most.deficiency:
-                    self._step_off(enclosure)
-                most, started = enclosure.most, enclosure.started
-                alike = all(least.hides(x) == most.hides(x) for x in least.variables if x not in started)
-                if alike and least.deficiency == most.deficiency:
-                    enclosure.least = replace(
-                        most if most.sample else least,
-                        variables={**most.variables, **{x: least.variables[x] for x in started}},
-                        hidden_functions=most.hidden_functions,
-                        error_bound=None,
-                    )
-                    return
-
-    def _step_off(self, enclosure: Enclosure) -> None:
-        """A null space that two step lengths share does not depend on the length, so the real start has it too."""
-        from .experiments.blending import blended
-        from .experiments.stepping import stepped
-
-        run = None if enclosure.most.sample else self._exact(stepped(blended, 1))
-        if run and run.matrix.space.deficiency > enclosure.most.deficiency:
-            both = self._exact(stepped(blended, 2))
-            if both and both.matrix.space.deficiency == run.matrix.space.deficiency:
-                enclosure.most = run.evidence()
-
-    def _at_switches(self, enclosure: Enclosure) -> None:
-        from .experiments.crossings import at_switches
-
-        if run := self._exact(at_switches, lambda plan: len(plan.flows) > len(plan.blocks)):
-            least, deficiency = enclosure.least, run.matrix.space.deficiency
-            parameters = (x for x in least.variables.values() if x.role is Role.PARAMETER)
-            shown = {
-                x.name: replace(x, verdict=Verdict.OBSERVABLE, reason=None) for x in parameters if run.shows(x.name)
-            }
-            enclosure.least = replace(least, variables={**least.variables, **shown})
-            enclosure.close_if(deficiency, run.error_bound)
-
     def _go_on(self, enclosure: Enclosure) -> None:
-        """Look at the later phases: in a hurry if that is sound, then at their switches, then in high precision."""
-        from .experiments.hurrying import can_be_slowed
+        """Look at the rest of the experiments: exactly as far as that goes, and then in high precision."""
+        from .bounds import Bounds
 
         assert self.survey is not None
-        itineraries = self.survey.itineraries
-        timed = any(isinstance(x, Phase) and x.guard for itinerary in itineraries for x in itinerary.legs)
-        timed = timed and all(itinerary.is_timed for itinerary in itineraries)
-        may_slow = timed and can_be_slowed(self._question.model, itineraries)
-        if may_slow:
-            self._hurry(enclosure)
-        if not enclosure.is_decided:
-            self._at_whole_exponents(enclosure, may_slow)
-        if not enclosure.is_decided and self.first and not all(itinerary.started for itinerary in itineraries):
-            self._at_switches(enclosure)
+        bounds = Bounds(self._question, self.survey, self._plan, self._context, enclosure)
+        bounds.tighten(self.first)
         slowed = not self._question.functions  # a scaling of the parameters would change those
         if not enclosure.is_decided:
-            self._follow(enclosure, may_slow and slowed)
-        if timed and not may_slow and Unfollowed.TOO_COSTLY.is_in(self.why_open):
+            self._follow(enclosure, slowed and bounds.may_slow)
+        if Unfollowed.TOO_COSTLY.is_in(self.why_open) and bounds.is_timed and not bounds.may_slow:
             before = enclosure.least
-            self._hurry(enclosure)
+            bounds.hurry()
             if not enclosure.is_decided and slowed:
                 self._follow(enclosure, slowed)
             self.has_generic_timing = enclosure.least is not before
-
-    def _hurry(self, enclosure: Enclosure) -> None:
-        """A limit may seem to show what the experiment hides, so it counts only if it meets the other side."""
-        from .experiments.hurrying import hurried
-
-        def is_new(plan: Plan) -> bool:
-            return len(plan.flows) > len(plan.blocks) or any(block.kinks for block in plan.blocks)
-
-        run = self.first and self._exact(hurried, is_new)
-        if run and run.matrix.space.deficiency == enclosure.most.deficiency:
-            enclosure.least = run.evidence()
 
     def _follow(self, enclosure: Enclosure, slowed: bool) -> None:
         from .following.following import follow

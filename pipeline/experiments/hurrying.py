@@ -9,10 +9,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from random import Random
 
-from ...models import Model
 from ..algebra.echelon import SparseEchelon
 from ..algebra.field import PRIMES
-from ..algebra.tape import IMAGINARY, PI, ZERO, Tape
+from ..algebra.tape import IMAGINARY, PI, ZERO
 from ..algebra.values import Unrelated
 from . import starts
 from .itinerary import Itinerary, Jump, Leg, Motion, Phase, Rest
@@ -76,12 +75,11 @@ def _end(walker: Walker, phase: Phase) -> bool:
     return walker.workspace.unknowns.isdisjoint(tape.variables([margin, walker.values[time]]))
 
 
-def can_be_slowed(model: Model, itineraries: Sequence[Itinerary]) -> bool:
+def can_be_slowed(workspace: CompiledModel, itineraries: Sequence[Itinerary]) -> bool:
     """Return whether a scaling of the symbols multiplies all rates by one factor, and keeps all else in form.
 
     With a weight for each symbol, Euler's relation makes that a linear system, whose rows come from random points.
     """
-    workspace = CompiledModel(model, Tape())
     tape, prime, random = workspace.tape, PRIMES[0], Random(0)
     pending = list(dict.fromkeys(_homogeneous(workspace, itineraries)))
     scaled = set(tape.variables(node for node, _ in pending)) - {workspace.time, IMAGINARY, PI}

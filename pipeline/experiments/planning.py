@@ -63,11 +63,19 @@ def offset_starts(walker: Walker, legs: Sequence[Leg]) -> list[Flow]:
 
 
 def make_plan(
-    question: LocalQuestion, itineraries: Sequence[Itinerary], flows: Flows, smooth: bool, check: Callable[[], None]
+    question: LocalQuestion,
+    itineraries: Sequence[Itinerary],
+    flows: Flows,
+    smooth: bool,
+    check: Callable[[], None],
+    workspace: CompiledModel | None = None,
 ) -> Plan:
-    """`smooth` says that the model has no switch or event, so that time may begin anywhere if the states do."""
+    """`smooth` says that the model has no switch or event, so that time may begin anywhere if the states do.
+
+    Plans that share a `workspace` translate and differentiate each formula once.
+    """
     model, settings = question.model, question.settings
-    plan = Plan(CompiledModel(model, Tape()))
+    plan = Plan(workspace or CompiledModel(model, Tape()))
     nodes = plan.workspace.nodes
     own: dict[int | None, list[Unknown]] = {}
     for unknown in question.unknowns:

@@ -37,8 +37,9 @@ class CompiledModel:
 
     def unknown(self, key: tuple, varies: bool = False) -> int:
         """Return a further variable that gradients are taken by."""
-        node = self.tape.variable(key, varies)
-        self.unknowns.add(node)
+        if (node := self.tape.variable(key, varies)) not in self.unknowns:
+            self.unknowns.add(node)
+            self.gradient = Differentiator(self.tape, self.unknowns)  # the old one may have copied the set
         return node
 
     def variable(self, symbol: Expr) -> int:

@@ -15,6 +15,7 @@ from ...models.dependencies import names_behind
 from ...models.notation import brief
 from ...models.reasons import Clause, Reason, Unfollowed, listed
 from ..algebra.real_tape import RealTape
+from ..algebra.tape import Tape
 from ..experiments.conditions import Conditions
 from ..experiments.influences import Influences
 from ..experiments.itinerary import Itinerary, Jump, Phase
@@ -34,7 +35,7 @@ class Survey:
     itineraries: Sequence[Itinerary]
     rival: tuple[Draw, Clause] | None = None  # other values that the model allows, and why they may matter
 
-    @cached_property
+    @property
     def scenarios(self) -> list[Scenario]:
         return self.surveyor.scenarios(self.draw)
 
@@ -55,6 +56,7 @@ class Surveyor:
             self._unknowns.setdefault(unknown.experiment, []).append(unknown)
         self._conditions: dict[tuple, Conditions] = {}
         self._settled: dict = {}
+        self._scenarios: dict[Draw, list[Scenario]] = {}
         self.is_smooth = not (
             self.influences.switches or model.events or any(map(_has_more_than_a_phase, self.experiments))
         )
@@ -63,12 +65,18 @@ class Surveyor:
     def workspace(self) -> CompiledModel:
         return CompiledModel(self._model, RealTape())
 
+    @cached_property
+    def exact_workspace(self) -> CompiledModel:
+        return CompiledModel(self._model, Tape())
+
     def scenarios(self, draw: Draw) -> list[Scenario]:
-        shared = self._unknowns.get(None, [])
-        return [
-            Scenario(self.workspace, self._settings, experiment, n, [*shared, *self._unknowns.get(n, ())], draw)
-            for n, experiment in enumerate(self.experiments)
-        ]
+        if draw not in self._scenarios:
+            shared = self._unknowns.get(None, [])
+            self._scenarios[draw] = [
+                Scenario(self.workspace, self._settings, experiment, n, [*shared, *self._unknowns.get(n, ())], draw)
+                for n, experiment in enumerate(self.experiments)
+            ]
+        return self._scenarios[draw]
 
     def survey(self, repeats: int | None, draw: Draw | None = None) -> Survey:
         """Where nominal values are missing, try several near 1, and take those that use the most of the model.

@@ -3,6 +3,7 @@
 import pytest
 
 import odescope
+from odescope.pipeline.bounds import Bounds
 from odescope.pipeline.inquiry import LocalInquiry
 
 FED = "x' = p - d*x; x(0) = 0; z(0) = 0\n"
@@ -35,7 +36,7 @@ def test_decided_without_following(name, monkeypatch):
 @pytest.mark.parametrize("name", ["power law", "weibull"])
 def test_following_agrees(name, monkeypatch):
     text, hidden, deficiency = CASES[name]
-    monkeypatch.setattr(LocalInquiry, "_at_whole_exponents", lambda *_: None)
+    monkeypatch.setattr(Bounds, "_at_whole_exponents", lambda *_: None)
     assert outcome(text) == (set(hidden.split()), deficiency)
 
 
