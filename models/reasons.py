@@ -87,6 +87,7 @@ class Unfollowed(Wording):
     FORCED = "the final steady state is that of equations that depend on time"
     ARBITRARY_INPUT = "an arbitrary unknown input cannot be followed through {}; limit its derivatives"
     TOO_COSTLY = "following {} in high precision takes more than the work allowed, which a time limit raises"
+    UNCLEAR = "no precision gave clear ranks along the experiment; a formula may have no value there"
     ASTRAY = "the experiment goes another way in high precision than in the simulation that guided it"
 
 

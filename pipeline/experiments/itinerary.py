@@ -73,7 +73,7 @@ class Rest:
     steps: tuple[Jump | Phase, ...]
     mode: Mode
     values: Mapping[str, float]  # of the states that come to rest, roughly
-    zeros: frozenset[str]  # those among them that rest at zero
+    zeros: frozenset[str]  # those among them that rest at zero, and would stay there whatever the others did
     constants: Mapping[str, float]  # the parameters, known constants and inputs that gave those values
     exponential: bool  # the states that vanish do so exponentially
 

@@ -72,7 +72,7 @@ class Settler:
         point = self._point
         rough = sorted((rest.rough[x], x) for rest in self.equations for x in rest.states.values() if x != ZERO)
         twins = ((x, y) for (a, x), (b, y) in pairwise(rough) if a and math.isclose(a, b, rel_tol=_SAME))
-        if not all(point[node] for _, node in rough) or any(point[x] != point[y] for x, y in twins):
+        if not all(point[node] or not value for value, node in rough) or any(point[x] != point[y] for x, y in twins):
             return False
         for rest, rates in self._rates.items():
             simulated = Estimates(self._tape, rest.rough, {x: _ROUGH * abs(value) for x, value in rest.rough.items()})

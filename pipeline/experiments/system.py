@@ -11,7 +11,7 @@ from ...models import TIME, Model
 from ...models.dependencies import closure
 from ...models.frozen import FrozenDict
 from ..algebra.calculus import Differentiator, Gradient
-from ..algebra.tape import IMAGINARY, ONE, PI, ZERO, Tape
+from ..algebra.tape import IMAGINARY, LOG, ONE, PI, PRODUCT, SUM, ZERO, Tape
 from .conditions import Conditions, Mode, Slot
 from .translation import Meaning, Translator
 
@@ -101,7 +101,9 @@ class ModeCompiler:
             )
             rates = {state: translate(rate) for state, rate in wanted if state not in given}
             rates[workspace.time] = ZERO if resting else ONE
-            self._systems[key] = SmoothSystem(workspace, rates, tuple(map(translate, mode.conditions.outputs)))
+            outputs = map(translate, mode.conditions.outputs)
+            shown = tuple(ZERO if given and _is_infinite(workspace.tape, x) else x for x in outputs)
+            self._systems[key] = SmoothSystem(workspace, rates, shown)
         return self._systems[key]
 
     def translator(self, mode: Mode, given: Mapping[int, int] = FrozenDict()) -> Translator:
@@ -128,3 +130,9 @@ class ModeCompiler:
         key = conditions, frozenset(given.items())
         self._latest[key] = Translator(workspace.tape, meaning, branches.__getitem__, self._latest.get(key))
         return self._latest[key]
+
+
+def _is_infinite(tape: Tape, output: int) -> bool:
+    """The logarithm of a pool that is still empty shows nothing but that."""
+    parts = closure([output], lambda x: tape.operands[x] if tape.kinds[x] in (SUM, PRODUCT) else ())
+    return any(tape.kinds[x] == LOG and tape.operands[x] == (ZERO,) for x in parts)

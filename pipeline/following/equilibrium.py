@@ -55,7 +55,7 @@ class NewtonRest:
     def _solve(self, origin: Jet, points: Sequence[tuple[Jet, Row]] | None) -> Jet | None:
         states, size = self._states, len(self._states)
         jet = origin.with_({x: arb(self._rough[x]) for x in states}, {x: [] for x in states})
-        laws = self._laws(points)
+        laws, largest = self._laws(points), arb(max(map(abs, self._rough.values()), default=0) or 1)
         chosen: Sequence[int] | None = None
         for _ in range(_MOST_ITERATIONS):
             self._spend(self._cost * 3 + 0.1 * size**3)
@@ -71,9 +71,8 @@ class NewtonRest:
                 x: (jet.values[x] - dx).mid() if x in self._resting.rates else arb(0)
                 for x, dx in zip(states, change, strict=True)
             }
-            done = all(
-                log_size(moved[x] - jet.values[x]) < log_size(moved[x]) - 1.2 * self._accuracy for x in self._moving
-            )
+            sizes = {x: log_size(moved[x] if self._rough[x] else largest) for x in self._moving}
+            done = all(log_size(moved[x] - jet.values[x]) < bits - 1.2 * self._accuracy for x, bits in sizes.items())
             jet = jet.with_(moved, {})
             if done:
                 return self._with_variations(jet, origin, laws, points, chosen) if self._is_near(jet) else None

@@ -71,7 +71,7 @@ def follow(
         if margin >= max(_CLEAR_BITS, effort.accuracy // 3):
             return Followed(evidence, None, effort)
         effort = replace(effort, accuracy=effort.accuracy * 7 // 4)
-    return Followed(best, Unfollowed.TOO_COSTLY("the experiment"), effort)
+    return Followed(best, Unfollowed.UNCLEAR(), effort)
 
 
 def _spread(question: LocalQuestion) -> int:

@@ -30,7 +30,9 @@ class Epochs:
         self.floor = 100 * ABSOLUTE * numpy.array([run.position.scales[state] for state in run.states])
         self._scale = self.peaks.max(initial=1.0)
         self.moving = numpy.ones(len(run.states), dtype=bool)
-        self.vanished = self.slow = self._swung = ~self.moving  # the slow ones vanished like a power of time
+        self.vanished = self.slow = ~self.moving  # the slow ones vanished like a power of time
+        self.gone = self.vanished  # those that approach no small value other than zero
+        self._swung = self._sustained = ~self.moving
         self._travel = self._rising = self._undamped = numpy.zeros(len(run.states))
         self.elapsed = 0.0
 
@@ -39,21 +41,23 @@ class Epochs:
         self._travel, self._latest = self._travel + abs(y - self._latest), y
 
     def _swinging(self) -> numpy.ndarray:
-        """Which states have gone up and down in this epoch, and not by much less than in the one before."""
+        """Which states have gone up and down in this epoch."""
         sizes = self._high - self._low
-        return (self._travel > 3 * sizes) & (sizes > _SWING * self.peaks + self.floor) & (sizes > 0.7 * self._sizes)
+        return (self._travel > 3 * sizes) & (sizes > self.floor)
 
     def end(self, y: numpy.ndarray, elapsed: float) -> None:
         size, last, floor = abs(y), abs(self.last), self.floor
         sizes, extent = self._high - self._low, numpy.maximum(-self._low, self._high)
         self.peaks = numpy.maximum(self.peaks, extent)
         self._swung = self._swinging()
+        self._sustained = self._swung & (sizes > 0.7 * self._sizes) & (sizes > _SWING * self.peaks)
         lasting = self._swung & (abs(sizes - self._sizes) < 0.02 * self._sizes) & (sizes > _CALM * self.peaks)
         drifting = (self._travel < 1.1 * sizes) & (sizes > numpy.maximum(self._sizes, _SWING * self.peaks))
         self._undamped = (self._undamped + 1) * (lasting & ~(drifting & self._needed).any())
         self._rising = (self._rising + 1) * (size > 1.2 * last)
         vanished = (extent <= floor) | ((extent <= _VANISHED * self.peaks) & (size <= last))
         self.slow = self.slow | (vanished & ~self.vanished & (last < _FAST * size) & (size > floor))
+        self.gone = vanished & ((sizes > 0.5 * size) | (y <= 0))
         self.vanished, self.moving = vanished, ~(vanished | (sizes <= _STILL * size))
         if self.are_needed_still:  # a slow process shows in rates that do not balance
             self.moving |= self._unbalanced(y, numpy.where(vanished, 2 * size + floor, _STILL * size))
@@ -74,10 +78,11 @@ class Epochs:
     def is_calm(self) -> bool:
         return bool((self._sizes <= 10 * _CALM * self.peaks).all())
 
-    def is_near(self, start: numpy.ndarray, y: numpy.ndarray) -> bool:
-        """Return whether no state has risen or changed its sign since `start`, or fallen by much of its peak."""
-        rise = (abs(y) > (1 + _CALM) * abs(start)) | (y * start < 0)
-        return bool(((abs(y - start) <= _CALM * self.peaks + self.floor) & (~rise | (abs(y) <= self.floor))).all())
+    def is_near(self, y: numpy.ndarray) -> bool:
+        """Return whether each state is within its last swings, or has neither risen nor fallen by much of its peak."""
+        gap, rise = abs(y - self.last), (abs(y) > (1 + _CALM) * abs(self.last)) | (y * self.last < 0)
+        near = (gap <= _CALM * self.peaks + self.floor) & (~rise | (abs(y) <= self.floor))
+        return bool((near | (self._swung & (gap <= self._sizes))).all())
 
     def is_stable(self, everywhere: bool) -> bool:
         """A stiff solver's long steps can come to a halt at a point that the system would leave, or circle."""
@@ -100,7 +105,7 @@ class Epochs:
         exploding = self._run.diverged & (y > 10 * self._scale) & (y >= self.peaks)
         if (growing := moving & (exploding | ((abs(y) > _VAST * self._scale) & (self._rising >= _RISING)))).any():
             return self._keep(growing, "growing")
-        swinging = moving & (self._swung | self._swinging())
+        swinging = moving & self._sustained
         return self._keep(swinging, "oscillating") if swinging.any() and not self._run.diverged else None
 
     def _keep(self, which: numpy.ndarray, doing: str) -> str:

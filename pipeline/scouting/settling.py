@@ -82,11 +82,11 @@ class Settling:
 
     def _glide(self, run: Integration) -> bool:
         """Try the last bit of the way in long implicit steps, which damp what the solver would trace at length."""
-        epochs, start = copy(self._epochs), self._epochs.last
+        epochs = copy(self._epochs)
         for _ in range(_MOST_GLIDES):
             self._work += 5 * run.cost
             y = run.implicit_step(epochs.last, (_GLIDE - 1) * epochs.elapsed)
-            if y is None or not epochs.is_near(start, y):
+            if y is None or not self._epochs.is_near(y):
                 return False
             epochs.note(y)
             epochs.end(y, _GLIDE * epochs.elapsed)
@@ -115,4 +115,5 @@ class Settling:
         held = {x for x in system.workspace.symbols if x not in run.states and values.get(x) == 0}
         self.zeros = staying_zero(system, (vanished - restless) | held) - held
         self.exponential = not epochs or self.zeros.isdisjoint(epochs.states(epochs.slow))
-        self.values = {x: 0.0 if x in self.zeros else values[x] for x in run.states if x not in restless}
+        gone = set(epochs.states(epochs.gone)) | self.zeros if epochs else self.zeros
+        self.values = {x: 0.0 if x in gone else values[x] for x in run.states if x not in restless}

@@ -49,3 +49,8 @@ def test_explanation_holds_for_every_exponent():
     assert [x.verdict for x in result.functions] == ["observable", "unobservable"]
     [group] = result.explanation.groups
     assert {str(x) for x in group.combinations} <= {"p/K", "K/p"} and group.combinations
+
+
+def test_logarithm_of_a_pool_shows_nothing_until_the_dose():
+    oral = "G' = -ka*G; A' = ka*G - k*A; G(0) = 0; A(0) = 0; y = log(A/V)\ndose: 100*F into G at 0 after tlag"
+    assert outcome(oral) == ({"G", "A", "V", "F"}, 1)

@@ -89,3 +89,22 @@ def test_sliding_switch_is_named_and_what_came_before_is_kept():
     result = odescope.analyze(odescope.parse("x' = piecewise(-a, x > 1, b)\ny = x\nvalues: x = 2"))
     assert result.names("observable") == ("x", "a")
     assert "x > 1 switches back and forth" in result["b"].reason
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "x' = z\nz' = p - k*x - c*z\ny = x\nvalues: x = 1.1, z = 0.1, p = 1, k = 1, c = 0.01",  # lightly damped
+        "x' = b*z - a*x - e*x + f*w\nz' = a*x - b*z\nw' = e*x - f*w\ny = x\nvalues: a = 1e7, b = 1e7, e = .01, f = .01",
+    ],
+)
+def test_slow_way_to_rest_is_not_taken_for_restlessness(text):
+    result = odescope.analyze(odescope.parse(text), steady_state=True)
+    assert not result.names("undetermined")
+    assert result["x"].verdict == "observable"
+
+
+def test_small_undamped_oscillation_is_no_rest():
+    text = "x' = z - p\nz' = k*(q - x)\ny = x\nknown: p, q\nx(0) = 1.001*q\nz(0) = p\nvalues: p = 1, q = 1, k = 1"
+    result = odescope.analyze(odescope.parse(text), steady_state=True)
+    assert result["k"].verdict == "undetermined" and "oscillating" in result["k"].reason
