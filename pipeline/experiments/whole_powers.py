@@ -14,7 +14,7 @@ from random import Random
 
 from ..algebra.calculus import Differentiator
 from ..algebra.field import PRIMES
-from ..algebra.tape import EXP, INVERSE, LOG, ONE, PRODUCT, SUM, VARIABLE, ZERO
+from ..algebra.tape import EXP, IMAGINARY, INVERSE, LOG, ONE, PI, PRODUCT, SUM, VARIABLE, ZERO
 from ..algebra.values import Unrelated
 from .plan import Flow, NotExactError
 from .starts import is_singular
@@ -35,6 +35,8 @@ class PowersOfZero:
             self._powers |= {node: fixed} if fixed else {}
         self.logarithms = sorted(set().union(*self._powers.values()))
         self.symbols = set(tape.variables(x for exponents in self._powers.values() for x in exponents.values()))
+        if not self.symbols.isdisjoint((IMAGINARY, PI)):
+            raise NotExactError
 
     def _is_zero(self, node: int, start: Mapping[int, int] | None = None) -> bool:
         """A power of zero counts as zero."""
