@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import cache
 from itertools import combinations
 
 from flint import nmod_mpoly, nmod_mpoly_ctx
@@ -12,13 +13,20 @@ from .work import Work
 
 _SECONDS_PER_PRODUCT = 2e-8  # of two terms
 _PIECE, _LONGEST_FACTORING = 0.1, 1.5  # seconds
-_MANY_TERMS, _MOST_TERMS = 10_000, 2_000_000
+_FEW_TERMS, _MANY_TERMS, _MOST_TERMS = 50, 10_000, 2_000_000
+_FEW_VARIABLES = 6
 _LINEAR_TRIED = 4
 _MOST_MINORS = 7  # rows up to which a determinant is expanded by minors
 
 
+@cache
 def ring_of(count: int, prime: int) -> nmod_mpoly_ctx:
     return nmod_mpoly_ctx.get([f"x{n}" for n in range(max(count, 1))], modulus=prime, ordering="lex")
+
+
+def used_in(polynomial: nmod_mpoly) -> dict[int, int]:
+    """Return the degrees in the variables that occur, by their places."""
+    return {place: degree for place, degree in enumerate(map(int, polynomial.degrees())) if degree > 0}
 
 
 def product(first: nmod_mpoly, second: nmod_mpoly) -> Work[nmod_mpoly]:
@@ -40,9 +48,12 @@ def product(first: nmod_mpoly, second: nmod_mpoly) -> Work[nmod_mpoly]:
 def algebra_seconds(*polynomials: nmod_mpoly) -> float:
     """Estimate the time for a factorisation. A greatest common divisor takes about a tenth of it."""
     total = 0.0
+    if sum(map(len, polynomials)) < _FEW_TERMS and all(x.total_degree() < _FEW_TERMS for x in polynomials):
+        return total
     for polynomial in polynomials:
-        degrees = [int(degree) for degree in polynomial.degrees() if degree > 0]
-        per_term = 3e-7 * max(len(degrees) ** 2, 8 * sum(degrees) if len(polynomial) > _MANY_TERMS else 30)
+        degrees = used_in(polynomial).values()
+        lifting = sum(degrees) * (8 if len(degrees) > _FEW_VARIABLES else 1) if len(polynomial) > _MANY_TERMS else 30
+        per_term = 3e-7 * max(len(degrees) ** 2, lifting)
         total += per_term * len(polynomial) + 1e-7 * max(degrees, default=0) ** 3
     return total
 
@@ -52,7 +63,7 @@ def factors(polynomial: nmod_mpoly) -> list[nmod_mpoly]:
     try:
         found = [factor for factor, _ in polynomial.factor()[1]]
     except OverflowError:  # python-flint sorts factors of the same shape by their coefficients, as 32-bit integers
-        present = [place for place, degree in enumerate(polynomial.degrees()) if degree > 0]
+        present = list(used_in(polynomial))
         contents = (content(polynomial, place) for place in present)
         if (part := next((x for x in contents if not x.is_constant()), None)) is None:
             return [polynomial / polynomial.gcd(polynomial.derivative(present[0]))]
@@ -60,11 +71,22 @@ def factors(polynomial: nmod_mpoly) -> list[nmod_mpoly]:
     return sorted(found, key=len)
 
 
+def is_irreducible(polynomial: nmod_mpoly) -> Work[bool]:
+    """Return True only if it is."""
+    if (seconds := algebra_seconds(polynomial)) > _LONGEST_FACTORING:
+        return False
+    yield seconds
+    try:
+        return [exponent for _, exponent in polynomial.factor()[1]] == [1]
+    except OverflowError:
+        return False
+
+
 def factor_that(holds: Callable[[nmod_mpoly], Work[bool]], polynomial: nmod_mpoly) -> Work[nmod_mpoly | None]:
     """Return a factor that holds, irreducible unless that takes too long. A linear variable spares the factoring."""
     if not (yield from holds(polynomial)):
         return None
-    while linear := [place for place, degree in enumerate(polynomial.degrees()) if degree == 1]:
+    while linear := [place for place, degree in used_in(polynomial).items() if degree == 1]:
         yield algebra_seconds(polynomial) / 10
         common = content(polynomial, min(linear[-_LINEAR_TRIED:], key=lambda x: len(polynomial.derivative(x))))
         if common.is_constant() or not (yield from holds(common)):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Container, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..algebra.tape import INVERSE, PRODUCT, VARIABLE, Tape
 
@@ -26,6 +26,7 @@ class Dynamics:
     tied: bool = False  # the initial values must satisfy the equation of a root
     hidden: frozenset[int] = frozenset()
     depth: int = 0  # the orders that those chains cover
+    responses: Mapping[int, tuple[int, ...]] = field(default_factory=dict)  # are known if the key's series is
 
     @property
     def unknowns(self) -> tuple[int, ...]:

@@ -10,6 +10,7 @@ from ..algebra.groebner.f4 import GroebnerBasis
 from ..algebra.groebner.points import Orbit, simple_points
 from ..algebra.polynomials import Polynomial, connected, variables_of
 from ..algebra.work import Work
+from .completion import Completion
 from .knowledge import Knowledge
 from .taylor import Trajectory
 
@@ -37,11 +38,14 @@ class Fibre:
         self.doubtful: set[int] = set()  # and those that any solution changes
         self._is_real, self._random = is_real, Random(0)
 
-    def take_if_whole(self, knowledge: Knowledge, equations: Sequence[Polynomial]) -> Work[None]:
-        """Settle the parameters of a Gröbner basis, if it has finitely many solutions and all of them fit."""
-        basis = GroebnerBasis(equations, sorted(set().union(*map(variables_of, equations))), knowledge.prime)
-        yield from basis.run()
+    def take_if_whole(self, knowledge: Knowledge, basis: GroebnerBasis) -> Work[None]:
+        """Settle the parameters of a complete basis, if it has finitely many solutions and all of them fit."""
         if (block := (yield from self._block(knowledge, basis, finished=False))) and block.whole:
+            yield from self._keep(knowledge, [block])
+
+    def complete(self, knowledge: Knowledge, basis: GroebnerBasis, completion: Completion) -> Work[None]:
+        """Settle the parameters of such a basis and the initial values that share constraints with them."""
+        if (yield from completion.begin()) and (block := (yield from self._block(knowledge, basis, True, completion))):
             yield from self._keep(knowledge, [block])
 
     def take(self, knowledge: Knowledge, basis: GroebnerBasis, equations: Sequence[Polynomial]) -> Work[bool]:
@@ -75,7 +79,9 @@ class Fibre:
                 self.blocks += [replace(block, real=tuple(real))] if block.others else []
                 knowledge.pin(block.variables)
 
-    def _block(self, knowledge: Knowledge, basis: GroebnerBasis, finished: bool) -> Work[SolvedBlock | None]:
+    def _block(
+        self, knowledge: Knowledge, basis: GroebnerBasis, finished: bool, completion: Completion | None = None
+    ) -> Work[SolvedBlock | None]:
         wanted = sorted(x for x in basis.store.variables if x in knowledge.sample.values)
         if knowledge.unknown.isdisjoint(wanted):
             return SolvedBlock(frozenset(), (), True)
@@ -83,15 +89,19 @@ class Fibre:
         others = [x for x in orbits or () if any(x.coordinates[y] != knowledge.values[y] for y in wanted)]
         if orbits is None or len(others) == len(orbits):
             return None
-        moving = [x for x in wanted if any(orbit.coordinates[x] != knowledge.values[x] for orbit in others)]
-        others = [Orbit(orbit.modulus, {x: orbit.coordinates[x] for x in moving}) for orbit in others]
         fitting = []
         for orbit in others:
-            if (yield from fits(knowledge, orbit)):
-                fitting.append(orbit)
+            candidate = (yield from completion(orbit)) if completion else orbit
+            if candidate and (yield from fits(knowledge, candidate := _changes(candidate, knowledge))):
+                fitting.append(candidate)
             elif not finished:
                 return None
-        return SolvedBlock(frozenset(wanted), tuple(fitting), len(fitting) == len(others))
+        variables = frozenset([*wanted, *(completion.initials if completion else ())])
+        return SolvedBlock(variables, tuple(fitting), len(fitting) == len(others))
+
+
+def _changes(orbit: Orbit, knowledge: Knowledge) -> Orbit:
+    return Orbit(orbit.modulus, {x: y for x, y in orbit.coordinates.items() if y != knowledge.values[x]})
 
 
 def fits(knowledge: Knowledge, orbit: Orbit) -> Work[bool]:
@@ -108,10 +118,7 @@ def differences(knowledge: Knowledge, orbit: Orbit, nodes: Iterable[int], first_
     )
     nodes, varies = changed.intersection(nodes), dynamics.tape.varies
     given = {node: series for node, series in truth.series.items() if node not in changed and varies[node]}
-    values = {x: int(value[0]) for x, value in orbit.coordinates.items()} if orbit.size == 1 else orbit.coordinates
-    trajectory = Trajectory(
-        dynamics, knowledge.sample, nodes, values, None if orbit.size == 1 else orbit.modulus, given
-    )
+    trajectory = Trajectory(dynamics, knowledge.sample, nodes, orbit.values, orbit.extension, given)
     found: set[int] = set()
     for order in range(knowledge.structure.order + 1 if any(varies[x] for x in nodes) else 1):
         yield from truth.extend(order + 1)

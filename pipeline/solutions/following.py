@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import compress
 from random import Random
 
 from flint import nmod_mat, nmod_poly
 
 from ..algebra.echelon import SparseEchelon
 from ..algebra.polynomials import Monomial
+from ..algebra.residues import power, solve
 from ..algebra.work import Work
 from .knowledge import Knowledge
-from .taylor import Trajectory
+from .taylor import Trajectory, gradients
 
 Series = dict[int, nmod_poly]  # by variable
 _FEW_TERMS = 60  # are tried without first finding the degree in each variable
+_STEPS = 8  # of Newton's method with one Jacobian
 _LINE = 16  # coefficients along a line, which show numerators and denominators of degrees up to 13 together
 
 
@@ -27,6 +30,7 @@ class Follower:
         reached = knowledge.downstream(other, through_known=True)
         self._outputs = [x for x in knowledge.dynamics.outputs if x in reached]
         self._rows = [(x, order) for order in range(knowledge.structure.order + 1) for x in self._outputs]
+        self._trajectory = Trajectory(knowledge.dynamics, knowledge.sample, self._outputs)
         self._random, self._length = Random(0), 1
         self._curve: Series = {}
         self.other = self._constant(other)
@@ -39,29 +43,25 @@ class Follower:
         return {x: nmod_poly([value], self._prime) for x, value in values.items()}
 
     def _power(self, exponent: int) -> nmod_poly:
-        return nmod_poly([1], self._prime).left_shift(exponent)
+        return power(exponent, self._prime)
 
-    def _values(self, changes: Series, length: int) -> Work[list[nmod_poly]]:
-        knowledge, zero = self._knowledge, nmod_poly([], self._prime)
-        trajectory = Trajectory(knowledge.dynamics, knowledge.sample, self._outputs, changes, self._power(length))
-        yield from trajectory.extend(self._rows[-1][1] + 1)
-        return [zero + trajectory.series[x][order] for x, order in self._rows]
+    def _values(self, changes: Mapping[int, int | nmod_poly], length: int) -> Work[list[nmod_poly]]:
+        self._trajectory.restart(changes, self._power(length))
+        yield from self._trajectory.extend(self._rows[-1][1] + 1)
+        return [self._trajectory.polynomial(*row) for row in self._rows]
+
+    def _jacobian(self, changes: Mapping[int, int], variables: Sequence[int]) -> Work[list[list[int]]]:
+        return gradients(self._knowledge.dynamics, self._knowledge.sample, self._rows, changes, variables)
 
     def begin(self) -> Work[bool]:
         """Choose the equations to follow, and return whether they isolate the solution."""
-        columns = []
-        for x in self._start:
-            columns.append(
-                [int(y[1]) for y in (yield from self._values(self.other | {x: self.other[x] + self._power(1)}, 2))]
-            )
-        echelon, rows = SparseEchelon(range(len(columns)), self._prime), list(zip(*columns, strict=True))
+        rows = yield from self._jacobian(self._start, list(self._start))
+        echelon = SparseEchelon(range(len(self._start)), self._prime)
         chosen = [n for n, row in enumerate(rows) if echelon.insert(dict(enumerate(row))) is None]
-        if len(chosen) < len(columns):
+        if len(chosen) < len(self._start):
             return False
-        self._rows, self._inverse = (
-            [self._rows[n] for n in chosen],
-            nmod_mat([rows[n] for n in chosen], self._prime).inv(),
-        )
+        self._rows = [self._rows[n] for n in chosen]
+        self._inverse = nmod_mat([rows[n] for n in chosen], self._prime).inv()
         return True
 
     def is_rational(self, variables: Sequence[int]) -> Work[bool]:
@@ -70,11 +70,11 @@ class Follower:
 
     def dependence(self, variables: Sequence[int]) -> Work[dict[int, set[int]]]:
         """Return on which of the variables each changed value depends."""
-        uses: dict[int, set[int]] = {x: set() for x in self._start}
-        for variable in set(self._knowledge.dynamics.upstream(self._outputs)).intersection(variables):
-            for x, series in (yield from self._along({variable}, 2)).items():
-                uses[x] |= {variable} if series[1] else set()
-        return uses
+        variables = [x for x in variables if x in self._trajectory.series]
+        true, other = (yield from self._jacobian({}, variables)), (yield from self._jacobian(self._start, variables))
+        other = [[0 if x in self._start else y for x, y in zip(variables, row, strict=True)] for row in other]
+        slopes = (self._inverse * (nmod_mat(true, self._prime) - nmod_mat(other, self._prime))).tolist()
+        return {x: set(compress(variables, row)) for x, row in zip(self._start, slopes, strict=True)}
 
     def _along(self, variables: Iterable[int], length: int) -> Work[Series]:
         """Follow a random line in these variables, a coefficient at a time."""
@@ -104,24 +104,45 @@ class Follower:
                     break
         return [(total[n], {y: each[n] for y, each in single.items() if each[n]}) for n in (0, 1)]
 
-    def choose_curve(self, variables: Iterable[int]) -> None:
-        self._curve = self._constant({x: self._knowledge.values[x] for x in variables})
+    def follow_curve(self, variables: Iterable[int], length: int) -> Work[None]:
+        """Find `other` along a random curve in these variables.
 
-    def extend(self, length: int) -> Work[None]:
-        """Newton's method doubles the number of right coefficients with each step."""
-        while (known := self._length) < length:
-            wanted = next(n for n in _halved(length) if n <= 2 * known)
-            for x in self._curve:
-                further = [self._random.randrange(self._prime) for _ in range(wanted - known)]
-                self._curve[x] = self._curve[x] + nmod_poly(further, self._prime).left_shift(known)
-            point, shift = self._curve | self.other, self._power(known)
-            base, columns = (yield from self._values(point, wanted)), []
-            for changes in (*(point | {x: self.other[x] + shift} for x in self.other), self._curve):
-                pairs = zip((yield from self._values(changes, wanted)), base, strict=True)
-                columns.append([(a - b).right_shift(known) for a, b in pairs])
-            steps = _solve([list(row) for row in zip(*columns, strict=True)], wanted - known)
-            self.other = {x: y + step.left_shift(known) for (x, y), step in zip(self.other.items(), steps, strict=True)}
-            self._length, self._products = wanted, {(): self._power(0)}
+        A step of Newton's method adds as many coefficients as are known of the Jacobian, which costs far more.
+        """
+        prime, known, precision = self._prime, 1, 0
+        self._curve = {x: self._knowledge.values[x] + self._random_series(length - 1).left_shift(1) for x in variables}
+        true = yield from self._values(self._curve, length)
+        while known < length:
+            if known >= _STEPS * precision and length - known > _STEPS * precision:
+                precision = min(known, length // _STEPS + 1)
+                inverse = yield from self._inverse_on_curve(precision)
+            wanted = min(known + precision, length)
+            pairs = zip(true, (yield from self._on_curve({}, wanted)), strict=True)
+            errors = [(a - b).truncate(wanted).right_shift(known) for a, b in pairs]
+            for x, row in zip(self._start, inverse, strict=True):
+                step = sum(
+                    (a.mul_low(b, wanted - known) for a, b in zip(row, errors, strict=True)), nmod_poly([], prime)
+                )
+                self.other[x] += step.left_shift(known)
+            known = wanted
+        self._length, self._products = length, {(): self._power(0)}
+
+    def _random_series(self, length: int) -> nmod_poly:
+        return nmod_poly([self._random.randrange(self._prime) for _ in range(length)], self._prime)
+
+    def _on_curve(self, steps: Series, length: int) -> Work[list[nmod_poly]]:
+        point = {x: y.truncate(length) + steps.get(x, 0) for x, y in (self._curve | self.other).items()}
+        return self._values(point, length)
+
+    def _inverse_on_curve(self, length: int) -> Work[list[list[nmod_poly]]]:
+        if length == 1:
+            return [[nmod_poly([x], self._prime) for x in row] for row in self._inverse.tolist()]
+        base, columns, count = (yield from self._on_curve({}, 2 * length)), [], len(self.other)
+        for x in self.other:
+            pairs = zip((yield from self._on_curve({x: self._power(length)}, 2 * length)), base, strict=True)
+            columns.append([(a - b).right_shift(length) for a, b in pairs])
+        unit = [[self._power(0) * int(m == n) for m in range(count)] for n in range(count)]
+        return solve([[*row, *own] for own, *row in zip(unit, *columns, strict=True)], self._power(length))
 
     def product(self, monomial: Monomial, length: int) -> nmod_poly:
         if monomial not in self._products:
@@ -129,23 +150,6 @@ class Follower:
                 self._curve[monomial[-1]], self._length
             )
         return self._products[monomial].truncate(length)
-
-
-def _halved(length: int) -> Iterable[int]:
-    while True:
-        yield length
-        length = (length + 1) // 2
-
-
-def _solve(rows: list[list[nmod_poly]], length: int) -> list[nmod_poly]:
-    """Solve linear equations over power series. The last column is the right-hand side."""
-    for n in range(len(rows)):
-        pivot = rows.pop(next(place for place in range(n, len(rows)) if rows[place][n][0]))
-        scale = pivot[n].inverse_series_trunc(length)
-        pivot = [entry.mul_low(scale, length) for entry in pivot]
-        rows = [[a - row[n].mul_low(b, length) for a, b in zip(row, pivot, strict=True)] for row in rows]
-        rows.insert(n, pivot)
-    return [row[-1] for row in rows]
 
 
 def _pade_degrees(series: nmod_poly, modulus: nmod_poly) -> tuple[int, int] | None:

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from random import Random
 
 from flint import fmpz_mpoly, fmpz_mpoly_ctx, nmod_mat, nmod_poly
@@ -61,32 +62,25 @@ class FormulaFinder:
         if not (yield from follower.begin()) or not (yield from follower.is_rational(self._variables)):
             return None
         uses = yield from follower.dependence(self._variables)
-        found, open_ = dict(guessed), sorted(other.keys() - guessed.keys(), key=lambda x: len(uses[x]))
-        follower.choose_curve(set().union(*uses.values()))
-        for x in open_:
+        candidates = {}
+        for x in sorted(other.keys() - guessed.keys(), key=lambda x: -len(uses[x])):
             degrees = yield from follower.degrees(x, uses[x])
-            if degrees is None or (formula := (yield from self._fit(follower, x, degrees))) is None:
+            if degrees is None or (terms := _possible_terms(degrees)) is None:
+                return None
+            candidates[x] = terms
+        length = max((len(above) + len(below) for above, below in candidates.values()), default=0) + _SURPLUS
+        yield from follower.follow_curve(set().union(*uses.values()), length)
+        found = dict(guessed)
+        for x, terms in candidates.items():
+            if (formula := (yield from self._fit(follower, x, *terms))) is None:
                 return None
             found[x] = formula
         return found
 
     def _fit(
-        self, follower: Follower, x: int, degrees: Sequence[tuple[int, dict[int, int]]]
+        self, follower: Follower, x: int, above: Sequence[Monomial], below: Sequence[Monomial]
     ) -> Work[RationalFunction | None]:
-        """`degrees` bound the numerator and the denominator, in all and by variable."""
-        if (
-            sum(
-                min(math.comb(len(each) + total, total), math.prod(n + 1 for n in each.values()))
-                for total, each in degrees
-            )
-            > 30 * _MOST_TERMS
-        ):
-            return None
-        above, below = (list(_monomials(*each)) for each in degrees)
         length = len(above) + len(below) + _SURPLUS
-        if length > _MOST_TERMS:
-            return None
-        yield from follower.extend(length)
         yield 1e-9 * length**3
         columns = [follower.product(m, length) for m in above]
         columns += [-follower.product(m, length).mul_low(follower.other[x], length) for m in below]
@@ -142,6 +136,12 @@ class FormulaFinder:
     def by_name(self, solution: Map) -> dict[str, Expr]:
         ordered = sorted(solution, key=lambda x: (x in self._knowledge.dynamics.initials, x))
         return {self.symbols[x].name: self.expression(solution[x]) for x in ordered}
+
+
+def _possible_terms(degrees: Sequence[tuple[int, dict[int, int]]]) -> list[list[Monomial]] | None:
+    """Return those of numerator and denominator, given their degrees in all and by variable; None if too many."""
+    terms = [list(islice(_monomials(*each), _MOST_TERMS)) for each in degrees]
+    return terms if sum(map(len, terms)) + _SURPLUS <= _MOST_TERMS else None
 
 
 def _monomials(total: int, most: Mapping[int, int]) -> Iterator[Monomial]:

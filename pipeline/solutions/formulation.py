@@ -14,7 +14,7 @@ from ...models import TIME, Result, Role
 from ...models.dependencies import closure, dependents
 from ...models.expressions import names_in
 from ..algebra.field import PRIMES
-from ..algebra.tape import VARIABLE
+from ..algebra.tape import ONE, PRODUCT, SUM, VARIABLE, Tape
 from ..experiments.translation import Meaning, Translator
 from ..experiments.unknowns import experiments_of, unknowns_of
 from .doubts import Obstacle
@@ -25,6 +25,7 @@ from .layout import ExperimentCopy, Layout
 from .lifting import Lifting
 from .signs import OpenSignError, has_open_sign
 
+_LONG_SUM = 12  # terms
 Question: TypeAlias = str | Expr  # a variable's name, or a rational function of initial values and parameters
 
 
@@ -176,6 +177,7 @@ def _voided_for(layout: Layout, why: str) -> list[int]:
 def _dynamics(layout: Layout, watched: list[int], tied: bool) -> Dynamics:
     tape, used = layout.tape, layout.upstream([*layout.outputs, *watched])
     rates = {state: rate for state, rate in layout.rates.items() if state in used}
+    rates = dict(zip(rates, _collected(tape, list(rates.values())), strict=True))
     starts = {state: layout.starts[state] for state in rates}
     return Dynamics(
         tape=tape,
@@ -190,6 +192,21 @@ def _dynamics(layout: Layout, watched: list[int], tied: bool) -> Dynamics:
         hidden=frozenset(layout.hidden & used),
         depth=layout.depth,
     )
+
+
+def _collected(tape: Tape, roots: list[int]) -> list[int]:
+    """Write a*x + b*x as (a + b)*x in long sums, where a and b are constant. Expanded formulas shrink a lot."""
+    new = {}
+    for node in tape.cone(roots):
+        if tape.kinds[node] == SUM and tape.varies[node] and len(tape.operands[node]) >= _LONG_SUM:
+            factors = defaultdict(list)
+            for term, weight in zip(tape.operands[node], tape.weights[node], strict=True):
+                parts = sorted(tape.operands[term], key=tape.varies.__getitem__) if tape.kinds[term] == PRODUCT else ()
+                constant, rest = parts if parts and not tape.varies[parts[0]] else (ONE, term)
+                factors[rest if tape.varies[term] else ONE].append((constant if tape.varies[term] else term, weight))
+            if 2 * len(factors) <= len(tape.operands[node]):
+                new[node] = tape.add(*(tape.times(x, tape.sum(terms)) for x, terms in factors.items()))
+    return tape.substitute(roots, new) if new else roots
 
 
 def _is_generic(layout: Layout, rates: dict[int, int], starts: dict[int, int]) -> bool:

@@ -27,25 +27,30 @@ class Expansion:
             operands = [known[operand] for operand in tape.operands[node]]
             if tape.kinds[node] == PRODUCT:
                 (a, b), (c, d) = operands
-                known[node] = yield from _lowest((yield from product(a, c)), (yield from product(b, d)))
+                if b is self._one and d is self._one:
+                    known[node] = (yield from product(a, c)), b
+                else:
+                    known[node] = yield from _lowest((yield from product(a, c)), (yield from product(b, d)))
             elif tape.kinds[node] == INVERSE:
                 known[node] = operands[0][::-1]
             else:
                 pairs = zip(operands, tape.weights[node], strict=True)
-                known[node] = yield from self.sum((a * residue(weight, self._prime), b) for (a, b), weight in pairs)
+                terms = ((a if weight == 1 else a * residue(weight, self._prime), b) for (a, b), weight in pairs)
+                known[node] = yield from sum_of(terms, self._one)
         return known[root]
 
-    def sum(self, terms: Iterable[Quotient]) -> Work[Quotient]:
-        """Return the sum over the least common denominator."""
-        top, bottom = self._one * 0, self._one
-        for numerator, denominator in sorted(terms, key=lambda term: len(term[1])):
-            if denominator == bottom:
-                top += numerator
-            else:
-                old, new = yield from _lowest(bottom, denominator)
-                top = (yield from product(top, new)) + (yield from product(numerator, old))
-                bottom = yield from product(bottom, new)
-        return top, bottom
+
+def sum_of(terms: Iterable[Quotient], one: nmod_mpoly) -> Work[Quotient]:
+    """Return the sum over the least common denominator."""
+    top, bottom = one * 0, one
+    for numerator, denominator in sorted(terms, key=lambda term: len(term[1])):
+        if denominator == bottom:
+            top += numerator
+        else:
+            old, new = yield from _lowest(bottom, denominator)
+            top = (yield from product(top, new)) + (yield from product(numerator, old))
+            bottom = yield from product(bottom, new)
+    return top, bottom
 
 
 def _lowest(numerator: nmod_mpoly, denominator: nmod_mpoly) -> Work[Quotient]:

@@ -16,8 +16,8 @@ from ..algebra.polynomials import Polynomial, monomial_of, tidy
 from ..algebra.resultants import factors, ring_of
 from ..algebra.tape import ONE, VARIABLE
 from ..algebra.work import Work
-from .elimination import Jet
 from .fractions import Expansion
+from .jet_ring import Jet
 from .knowledge import Knowledge
 from .products import simplest_products
 

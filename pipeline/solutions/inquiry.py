@@ -16,6 +16,7 @@ from .dynamics import Dynamics
 from .fibre import Fibre, SolvedBlock, differences, fits
 from .formulation import Formulation, Question
 from .knowledge import Knowledge
+from .responses import responses_in
 from .search import RouteSearch
 from .structure import LocalVerdicts, structure_of
 from .taylor import Trajectory
@@ -50,6 +51,7 @@ class Inquiry:
             structure = yield from structure_of(dynamics, self.formulation.sample, self._local)
             if dynamics.hidden and not dynamics.generic:  # it is not proven that they stay free at higher orders
                 structure = replace(structure, free=tuple(x for x in structure.free if x not in dynamics.parameters))
+            dynamics = replace(dynamics, responses=(yield from responses_in(dynamics, self.formulation.sample.prime)))
             self.knowledge = knowledge = Knowledge(dynamics, self.formulation.sample, structure)
             self.fibre, self._moving = Fibre(self._is_real), (yield from self._find_moving())
             search, going = RouteSearch(knowledge, self.fibre), True

@@ -10,7 +10,7 @@ from ..algebra.groebner.f4 import GroebnerBasis
 from ..algebra.polynomials import Polynomial, add_product, gradient_at, tidy, variables_of
 from ..algebra.tape import INVERSE, PRODUCT, SUM, VARIABLE
 from ..algebra.work import Work
-from .elimination import Jet
+from .jet_ring import Jet
 from .knowledge import Knowledge
 
 _LARGE = 400  # terms beyond which an operand of a product gets a variable of its own
@@ -31,9 +31,17 @@ class Jets:
         self._first = len(self._tape)
 
     def equations(
-        self, constraints: Sequence[int], given: Sequence[Polynomial], unknowns: set[int], surplus: int
+        self,
+        constraints: Sequence[int],
+        given: Sequence[Polynomial],
+        unknowns: set[int],
+        surplus: int,
+        partial: bool = False,
     ) -> Work[list[Polynomial]]:
-        """Return enough equations to isolate the true solution, and of each constraint `surplus` orders more."""
+        """Return enough equations to isolate the true solution, and of each constraint `surplus` orders more.
+
+        `partial` constraints may not isolate it. Each of those is left as soon as it brings nothing new.
+        """
         knowledge, prime, self._constraints = self._knowledge, self._prime, constraints
         echelon, found = SparseEchelon(unknowns, prime), list(given)
         for polynomial in given:
@@ -43,7 +51,8 @@ class Jets:
             knowledge.structure.order + (0 if knowledge.truncated else surplus),
         )
         for order in range(last + 1):
-            wanted = [x for x in constraints if echelon.rank < len(unknowns) or order <= useful[x] + surplus]
+            is_lacking = echelon.rank < len(unknowns) and not partial
+            wanted = [x for x in constraints if is_lacking or order <= useful[x] + surplus]
             if not wanted:
                 break
             yield from knowledge.truth.extend(order + 1)

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import chain
 
 from flint import nmod_poly
 
+from ..algebra.echelon import SparseEchelon
 from ..algebra.field import invert
 from ..algebra.polynomials import Polynomial, substituted, variables_of, without_content
 from ..algebra.tape import ONE, PRODUCT, VARIABLE
@@ -15,6 +17,10 @@ from .structure import Structure
 from .taylor import Trajectory
 
 Equation = frozenset[tuple[tuple[int, ...], int]]  # the terms of a polynomial
+
+
+def variables_in(equation: Equation) -> set[int]:
+    return {x for monomial, _ in equation for x in monomial}
 
 
 class Knowledge:
@@ -33,7 +39,8 @@ class Knowledge:
     def __init__(self, dynamics: Dynamics, sample: TruePoint, structure: Structure, truncated: bool = False) -> None:
         self.dynamics, self.sample, self.structure, self.prime = dynamics, sample, structure, sample.prime
         self.values = dict(sample.values)
-        self.nodes = dynamics.upstream([ONE, *dynamics.outputs, *dynamics.rates, *dynamics.unknowns, *dynamics.watched])
+        roots = [ONE, *dynamics.outputs, *dynamics.rates, *dynamics.unknowns, *dynamics.watched]
+        self.nodes = dynamics.upstream(chain(roots, *dynamics.responses.values()))
         self.truth = Trajectory(dynamics, sample, self.nodes)
         self.truth.advance()
         self.truncated = truncated
@@ -43,7 +50,7 @@ class Knowledge:
         self.constraints: list[int] = []  # those among them whose series is known
         self.equations: dict[Equation, None] = {}
         self.rigid_relations: set[frozenset] = set()  # sets of monomials in series that satisfy only one relation
-        self.awaiting_proof = 0  # relations whose equations are found, and need only the test that they hold
+        self.sampled = SparseEchelon(self.values, self.prime)  # the gradients of the interpolated equations
         self.version = 0  # rises with every piece of news
         self._inverses: dict[Equation, int] = {}
         self._seen: set[Equation] = set()
@@ -167,7 +174,9 @@ class Knowledge:
                 found.add(node)
         self.open = found
         own = (part[x] for part in (dynamics.rates, dynamics.starts) for x in part if x not in self.unknown)
-        self.constraints = [node for node in dict.fromkeys([*dynamics.outputs, *own]) if node in found]
+        known = [node for node in (*dynamics.outputs, *own) if node in found]
+        known += [x for node in known for x in dynamics.responses.get(node, ()) if x in found]
+        self.constraints = list(dict.fromkeys(known))
 
     def _look_inside_constraints(self) -> None:
         """Where all operands of a known node but one are known, so is that one."""

@@ -1,184 +1,204 @@
 """The simplest coefficients of a relation, interpolated from eliminations with numbers for the parameters.
 
-Elimination with numbers takes a small part of the time that it takes with symbols. A ratio of two coefficients that
-is a short sum of monomials shows after a few such runs. It is the same in every solution if the outputs' series
-leave the relation no freedom, which is checked: otherwise it might be known only from several experiments.
+Elimination with numbers takes a small part of the time that it takes with symbols. A ratio of two coefficients shows
+after a few such runs if it is a short sum of monomials, or a quotient of low degree.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from operator import sub
 from random import Random
 
 import numpy as np
 from sympy import prime as nth_prime
 
-from ..algebra import independence
 from ..algebra.field import invert
-from ..algebra.polynomials import Polynomial, monomial_of, tidy
-from ..algebra.sparse_interpolation import Recurrences, Terms, terms_of, times
+from ..algebra.polynomials import Polynomial, gradient_at, monomial_of
+from ..algebra.rational_interpolation import QuotientFit, cross_ratio, degrees_on_line, points_needed
+from ..algebra.resultants import ring_of
+from ..algebra.sparse_interpolation import Array, Recurrences, Terms, terms_of, times
 from ..algebra.work import Work, in_turns
-from .dynamics import TruePoint
-from .elimination import Eliminator, Jet, Relation
-from .harvest import linear_relations
+from .elimination import Eliminator, Relation, repeated
+from .harvest import guard_factors
+from .jet_ring import JetRing
 from .knowledge import Knowledge
-from .taylor import Trajectory
+from .pairs import simplest_pairs
+from .ratios import KnownRatios
 
-_DIRECTIONS, _DIVISORS, _NEIGHBOURS = 500, 50, 50
-_MOST_RUNS = 400
-_MOST_COEFFICIENTS = 12_000
-_MOST_AT_TRUTH = 2000  # coefficients up to which the series are examined at the true point
-_MOST_EQUATIONS = 60  # of one length
+_MOST_RUNS, _WORTH_RUNS, _MOST_FOR_SUMS = 450, 200, 60
+_QUICK_PROOF = 2000  # coefficients
+_PATIENCE = 16  # runs without news, after which little more is expected
+_MOST_COEFFICIENTS = 60_000
+_MOST_EQUATIONS, _MOST_QUOTIENTS = 60, 8  # of one length, of one degree
+_HIGHEST_DEGREE = 4  # of a quotient
+
+Pair = tuple[int, int]
+Found = tuple[int, int, Terms, Terms]  # the places of two coefficients, and their ratio's numerator and denominator
 
 
-def sample_relations(knowledge: Knowledge, constraints: Sequence[int]) -> Work[None]:
-    eliminator, samplers = Eliminator(knowledge, constraints, symbolic=False), list[Work[None]]()
+class Sampling:
+    """The relations of some constraints, each sampled as soon as it is found."""
 
-    def eliminate() -> Work[None]:
+    def __init__(self, knowledge: Knowledge, constraints: Sequence[int]) -> None:
+        self._knowledge, self._constraints = knowledge, constraints
+        self._samplers: dict[Relation, _Sampler] = {}
+        self._has_begun = False
+
+    def is_promising(self) -> bool:
+        return not self._has_begun or any(x.idle < _PATIENCE for x in self._samplers.values())
+
+    def run(self) -> Work[None]:
+        works: list[Work[None]] = []
+        works.append(self._eliminate(works))
+        yield from in_turns(works)
+
+    def _eliminate(self, works: list[Work[None]]) -> Work[None]:
+        eliminator = Eliminator(self._knowledge, self._constraints, symbolic=False)
         while relation := (yield from eliminator.next_relation()):
-            if 1 < len(relation.polynomial) <= _MOST_COEFFICIENTS:
-                samplers.append(_Sampler(knowledge, eliminator.copy(), relation).run())
+            ring = eliminator.ring.at({})
+            is_known = all(ring.jets[x][0] not in self._knowledge.dynamics.hidden for x in relation.degrees)
+            if is_known and 1 < len(relation.polynomial) <= _MOST_COEFFICIENTS:
+                works.append(self._sample(relation, ring))
 
-    samplers.append(eliminate())
-    yield from in_turns(samplers)
+    def _sample(self, relation: Relation, ring: JetRing) -> Work[None]:
+        """Begin anew whenever a sampler has given up, and fewer parameters are left than it began with."""
+        ratios, before = KnownRatios(self._knowledge, ring, relation), None
+        while before != (before := [x for x in ring.parameters if x in self._knowledge.unknown]) and before:
+            self._samplers[relation], self._has_begun = _Sampler(self._knowledge, ring, relation, ratios, before), True
+            yield from self._samplers[relation].run()
+            del self._samplers[relation]
 
 
 class _Sampler:
-    def __init__(self, knowledge: Knowledge, eliminator: Eliminator, relation: Relation) -> None:
-        self._knowledge, self._eliminator, self._relation = knowledge, eliminator, relation
-        self._prime, self._parameters = knowledge.prime, eliminator.parameters
-        self._bases = [nth_prime(n + 1) for n in range(len(self._parameters))]
-        used = [place for place, degree in enumerate(relation.degrees) if degree > 0]
-        self._jets: list[Jet] = [eliminator.jets[place] for place in used]
-        self._monomials = [tuple([int(m[place]) for place in used]) for m in relation.polynomial.monoms()]
-        self._runs = [list(map(int, relation.polynomial.coeffs()))]
-        self._kinds: list[object] | None = None  # coefficients of one kind have a known ratio
+    def __init__(
+        self, knowledge: Knowledge, ring: JetRing, relation: Relation, ratios: KnownRatios, parameters: list[int]
+    ) -> None:
+        self._knowledge, self._ring, self._relation, self._ratios = knowledge, ring, relation, ratios
+        self._prime, self._parameters = knowledge.prime, parameters
+        self._bases = [nth_prime(n + 1) for n in range(len(parameters))]
+        self._runs = [list(map(int, relation.polynomial.coeffs()))]  # the kth at the kth powers of the bases
+        self._random = Random(0)
+        self._probe = self._random_factors()
+        self._check: list[int] = []  # the coefficients there
+        self.idle = 0  # runs since the last news, less those that a quotient is known to need
 
-    def _coefficients(self, factors: Sequence[int]) -> Work[list[int] | None]:
-        values = self._knowledge.values
+    def _random_factors(self) -> list[int]:
+        return [self._random.randrange(1, self._prime) for _ in self._bases]
+
+    def _coefficients(self, factors: Iterable[int]) -> Work[list[int]]:
+        """Return them with the true parameters multiplied by these factors, or nothing if the relation degenerates."""
+        values, self.idle = self._knowledge.values, self.idle + 1
         changes = {x: values[x] * factor % self._prime for x, factor in zip(self._parameters, factors, strict=True)}
-        polynomial = yield from self._eliminator.repeat(self._relation, changes)
-        if polynomial is None or len(polynomial) != len(self._monomials):
-            return None
+        polynomial = yield from repeated(self._relation, self._ring.at(changes))
+        if polynomial is None or len(polynomial) != len(self._runs[0]):
+            return []
         return list(map(int, polynomial.coeffs()))
 
-    def _run(self, step: int) -> Work[list[int] | None]:
-        if step == len(self._runs) and (
-            new := (yield from self._coefficients([pow(x, step, self._prime) for x in self._bases]))
-        ):
-            self._runs.append(new)
-        return self._runs[step] if step < len(self._runs) else None
+    def _factors(self, step: int) -> list[int]:
+        return [pow(x, step, self._prime) for x in self._bases]
+
+    def _run(self, step: int) -> Work[list[int]]:
+        if step == len(self._runs):
+            self._runs.append((yield from self._coefficients(self._factors(step))))
+        return self._runs[step]
 
     def run(self) -> Work[None]:
-        knowledge, prime, random = self._knowledge, self._prime, Random(0)
-        if any(node in knowledge.dynamics.hidden for node, _ in self._jets):
+        self._check = yield from self._coefficients(self._probe)
+        if self._check in ([], self._runs[0]) or not (yield from self._run(1)) or not (yield from self._run(2)):
             return
-        probe = [random.randrange(1, prime) for _ in self._bases]
-        check = yield from self._coefficients(probe)
-        if not check or check == self._runs[0] or not (yield from self._run(1)) or not (yield from self._run(2)):
-            return
-        tops, bottoms = self._pairs()
-        recurrences, divisors, seen = Recurrences(len(tops), prime), np.unique(bottoms).tolist(), set[frozenset]()
+        tops, bottoms = simplest_pairs(self._ratios.monomials, self._runs, self._prime)
+        recurrences, quotients, count = Recurrences(len(tops), self._prime), None, len(self._bases)
+        enough = {max(points_needed(count, degree), _PATIENCE): degree for degree in range(1, _HIGHEST_DEGREE + 1)}
         for step in range(_MOST_RUNS):
-            if not len(recurrences.numbers) or (run := (yield from self._run(step))) is None:
+            if not len(recurrences.numbers) or self._is_outdone(step) or not (yield from self._run(step)):
                 return
-            yield 5e-8 * step * len(recurrences.numbers)
-            values, inverses, left = np.array(run), np.zeros(len(run), np.int64), recurrences.numbers
-            inverses[divisors] = [invert(run[n], prime) for n in divisors]
-            found: list[tuple[int, int, Polynomial]] = []
-            for number, sequence, recurrence in recurrences.append(
-                times(values[tops[left]], inverses[bottoms[left]], prime)
-            ):
-                yield 0.0
-                top, bottom = int(tops[number]), int(bottoms[number])
-                terms = terms_of(sequence, recurrence, self._bases, prime) if sequence[0] != sequence[1] else None
-                if (
-                    terms
-                    and (key := frozenset(terms)) not in seen
-                    and _value(terms, probe, prime) * check[bottom] % prime == check[top]
-                ):
-                    seen.add(key)
-                    found.append((top, bottom, self._equation(terms)))
-            if found and self._kinds is None:
-                knowledge.awaiting_proof += 1
-                try:
-                    self._kinds = yield from self._known_ratios()
-                finally:
-                    knowledge.awaiting_proof -= 1
-            if found and (kinds := self._kinds):
-                equations = [equation for top, bottom, equation in found if kinds[top] == kinds[bottom]]
-                knowledge.add(sorted(equations, key=lambda x: max(map(len, x)))[:_MOST_EQUATIONS])
-            elif found:
-                return
+            if step < _MOST_FOR_SUMS:
+                yield from self._report((yield from self._sums(recurrences, step, tops, bottoms)))
+            if step in enough:
+                quotients = (yield from self._low_degrees(tops, bottoms)) if quotients is None else quotients
+                for degree in [x for x in quotients if x <= enough[step]]:
+                    yield from self._report((yield from self._quotients(quotients.pop(degree), degree)))
+                following = [x for x, degree in enough.items() if step < x < _MOST_RUNS and degree in quotients]
+                if not following and step >= _MOST_FOR_SUMS:
+                    return
+                self.idle = min([self.idle, *(step - x for x in following[:1] if x < _WORTH_RUNS)])
 
-    def _pairs(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return the coefficients to divide by others, and those others.
+    def _is_outdone(self, step: int) -> bool:
+        """Whether going on is useless, or worse than beginning anew with the parameters that are left."""
+        is_stale = self.idle > 2 or step > _PATIENCE
+        return self._ratios.kinds == [] or (is_stale and not self._knowledge.unknown.issuperset(self._parameters))
 
-        Coefficients that differ by a monomial form a class. The simplest ratios are within a class, and between a
-        vertex of the Newton polytope and its neighbours.
-        """
-        prime, classes = self._prime, dict[int, dict[int, int]]()
-        for place, (a, b, c) in enumerate(zip(*self._runs[:3], strict=True)):
-            scale = invert(a * b, prime)
-            classes.setdefault(a * c * (a * scale) ** 2 % prime, {}).setdefault(b * b * scale % prime, place)
-        members = [list(each.values()) for each in classes.values()]
-        pairs = {(x, each[0]) for each in members for x in each[1:]}
-        first = {place: each[0] for each in members for place in each}
-        points, places = np.array(self._monomials)[list(first)], np.array(list(first.values()))
-        directions = np.random.default_rng(0).normal(size=(points.shape[1], _DIRECTIONS))
-        hits = np.bincount((points @ directions).argmax(0), minlength=len(points))
-        for vertex in np.argsort(-hits, kind="stable")[:_DIVISORS]:
-            near = np.argsort(np.abs(points - points[vertex]).sum(1), kind="stable")[:_NEIGHBOURS]
-            pairs |= {(x, places[vertex]) for x in places[near].tolist() if x != places[vertex]}
-        tops, bottoms = np.array(sorted(pairs) or [(0, 0)]).T
-        return tops, bottoms
+    def _sums(self, recurrences: Recurrences, step: int, tops: Array, bottoms: Array) -> Work[list[Found]]:
+        """Return the ratios that this run shows to be sums of monomials."""
+        prime, run, left = self._prime, self._runs[step], recurrences.numbers
+        yield 5e-8 * step * len(left)
+        divisors, inverses = np.unique(bottoms[left]).tolist(), np.zeros(len(run), np.int64)
+        inverses[divisors] = [invert(run[n], prime) for n in divisors]
+        ratios, found, seen = times(np.array(run)[tops[left]], inverses[bottoms[left]], prime), [], set[int]()
+        for number, sequence, recurrence in recurrences.append(ratios):
+            yield 0.0
+            if sequence[0] != sequence[1] and (key := sequence[-1] * invert(sequence[0], prime) % prime) not in seen:
+                seen.add(key)
+                if terms := terms_of(sequence, recurrence, self._bases, prime):
+                    found.append((int(tops[number]), int(bottoms[number]), terms, {(0,) * len(self._bases): 1}))
+        return found
 
-    def _equation(self, terms: Terms) -> Polynomial:
-        """The terms are in the parameters' ratios to their true values, so the true value is their sum."""
-        prime, parameters = self._prime, self._parameters
-        zero, inverses = (0,) * len(parameters), [invert(self._knowledge.values[x], prime) for x in parameters]
-        terms = terms | {zero: terms.get(zero, 0) - sum(terms.values())}
-        terms = {exponents: value for exponents, value in terms.items() if value % prime}
+    def _low_degrees(self, tops: Array, bottoms: Array) -> Work[dict[int, list[Pair]]]:
+        """Return by degree some ratios that have a low one on a random line, and do not follow from each other."""
+        prime, slopes, runs = self._prime, self._random_factors(), self._runs[:1]
+        for step in range(1, 2 * _HIGHEST_DEGREE + 2):
+            runs.append((yield from self._coefficients(1 + step * x for x in slopes)) or runs[0])
+        values, found = np.array(runs).T, dict[int, dict[int, Pair]]()
+        degrees = degrees_on_line(values[tops], values[bottoms], prime)
+        for n in np.flatnonzero(degrees > 0).tolist():
+            if len(alike := found.setdefault(int(degrees[n]), {})) < _MOST_QUOTIENTS:
+                top, bottom = pair = int(tops[n]), int(bottoms[n])
+                alike.setdefault(cross_ratio([(x[top], x[bottom]) for x in self._runs[:4]], prime), pair)
+        return {degree: list(found[degree].values()) for degree in sorted(found)}
+
+    def _quotients(self, pairs: list[Pair], degree: int) -> Work[list[Found]]:
+        count, found = points_needed(len(self._bases), degree), list[Found]()
+        values = np.array(self._runs[:count]).T
+        fit = QuotientFit(np.array([self._factors(n) for n in range(count)]), degree, self._prime)
+        for top, bottom in pairs:
+            yield 3e-7 * count**2
+            if quotient := fit(values[top], values[bottom]):
+                found.append((top, bottom, *quotient))
+        return found
+
+    def _report(self, found: list[Found]) -> Work[None]:
+        """Keep the ratios that are right at the probe too, and that this experiment determines."""
+        knowledge, prime, check = self._knowledge, self._prime, self._check
+
+        def is_right(top: int, bottom: int, above: Terms, below: Terms) -> bool:
+            a, b = (_value(x, self._probe, prime) for x in (above, below))
+            return b != 0 and (a * check[bottom] - b * check[top]) % prime == 0
+
+        if (found := [x for x in found if is_right(*x)]) and self._ratios.kinds is None:
+            self.idle = 0 if len(check) < _QUICK_PROOF else _PATIENCE
+            yield from self._ratios.find()
+        if kinds := self._ratios.kinds:
+            found = [x for x in found if kinds[x[0]] == kinds[x[1]]]
+            equations = [self._equation(above, below) for _, _, above, below in found]
+            knowledge.add(equations := sorted(equations, key=lambda x: max(map(len, x), default=0))[:_MOST_EQUATIONS])
+            if sum(knowledge.sampled.insert(gradient_at(x, knowledge.values, prime)) is None for x in equations):
+                self.idle = min(self.idle, 0)
+            for below in (below for *_, below in found if len(below) > 1):
+                polynomial = ring_of(len(self._bases), prime).from_dict(self._unscaled(below))
+                yield from guard_factors(knowledge, polynomial, self._parameters)
+
+    def _equation(self, above: Terms, below: Terms) -> Polynomial:
+        """The terms are in the parameters' ratios to their true values, so the true value of some is their sum."""
+        a, b = sum(above.values()), sum(below.values())
+        terms = self._unscaled({m: above.get(m, 0) * b - below.get(m, 0) * a for m in above | below})
         least = [min(column) for column in zip(*terms, strict=True)]
-        shifted = {m: monomial_of(parameters, (a - b for a, b in zip(m, least, strict=True))) for m in terms}
-        return tidy({shifted[m]: _value({m: value}, inverses, prime) for m, value in terms.items()}, prime)
+        return {monomial_of(self._parameters, map(sub, m, least)): value for m, value in terms.items()}
 
-    def _known_ratios(self) -> Work[list[object]]:
-        """Return a kind for each coefficient, or nothing if the series are too long to tell."""
-        knowledge, count = self._knowledge, len(self._monomials)
-        key = frozenset(frozenset((x, n) for x, n in zip(self._jets, m, strict=True) if n) for m in self._monomials)
-        if key in knowledge.rigid_relations or (yield from self._is_only_relation()):
-            knowledge.rigid_relations.add(key)
-            return [None] * count
-        if count > _MOST_AT_TRUTH:
-            return []
-        rows = yield from linear_relations(knowledge, self._jets, [{m: 1} for m in self._monomials])
-        kinds: list[object] = [frozenset([(n, 1)]) for n in range(count)]
-        for row in rows:  # a pivot, as a combination of the coefficients that are left free
-            pivot, *free = row
-            scale = invert(row[free[0]], self._prime)
-            kinds[pivot] = frozenset((x, row[x] * scale % self._prime) for x in free)
-        return kinds
-
-    def _is_only_relation(self) -> Work[bool]:
-        """Whether all its terms but one are independent, on one trajectory modulo a small prime."""
-        knowledge, prime, random = self._knowledge, independence.SMALL_PRIME, Random(0)
-        if knowledge.dynamics.tied:
-            return False
-        sample = TruePoint(prime=prime, values={x: random.randrange(1, prime) for x in knowledge.sample.values}, seed=0)
-        length = len(self._monomials) + independence.SURPLUS
-        try:
-            trajectory = Trajectory(knowledge.dynamics, sample, [node for node, _ in self._jets])
-            yield from trajectory.extend(length + max(order for _, order in self._jets))
-        except ZeroDivisionError:
-            return False
-        series = [
-            [x * math.perm(n, order) % prime for n, x in enumerate(trajectory.series[node])][order:]
-            for node, order in self._jets
-        ]
-        rows = yield from independence.products(series, self._monomials[1:], length)
-        return (yield from independence.are_independent(rows))
+    def _unscaled(self, terms: Terms) -> Terms:
+        inverses = [invert(self._knowledge.values[x], self._prime) for x in self._parameters]
+        return {m: _value({m: value}, inverses, self._prime) for m, value in terms.items() if value % self._prime}
 
 
 def _value(terms: Terms, point: Sequence[int], prime: int) -> int:

@@ -2,63 +2,33 @@
 
 from __future__ import annotations
 
-import math
-import time
-from collections.abc import Callable, Hashable, Iterator, Sequence, Set
-from dataclasses import dataclass
-from enum import Enum
+from collections.abc import Callable, Hashable, Iterator, Set
 from functools import partial
+from typing import Any
 
-from ..algebra.groebner.f4 import GroebnerBasis
-from ..algebra.polynomials import Polynomial, connected, variables_of
-from ..algebra.work import Work, advance
-from .elimination import Eliminator
+from ..algebra.polynomials import connected
+from ..algebra.work import Work
+from . import routes
 from .fibre import Fibre
-from .harvest import harvest, harvest_constraint
-from .jets import Jets
-from .knowledge import Equation, Knowledge
-from .sampling import sample_relations
+from .harvest import harvest_constraint
+from .knowledge import Equation, Knowledge, variables_in
+from .routes import Bases, Uses
+from .sampling import Sampling
+from .turns import LARGEST_STEP, TURN, Kind, Task
 
-_TURN = 0.004  # seconds
-_PATIENCE = 0.2  # seconds after which equations of high degree are not worth the candidates that they rule out
-_LARGEST_STEP = 4.0  # a route that announces more seconds than this is given up, which also bounds its memory
+_LONG = 1000  # terms of an equation that would only slow the jets down
 
-
-class _Kind(Enum):
-    """A task is due after a + b t + c t^2 seconds when it has had t. What elimination can do, it mostly does soon."""
-
-    PARAMETERS = 0.0, 1.0, 0.0
-    HARVEST = 0.0, 0.9, 0.0
-    CANDIDATES = _TURN, 1.0, 0.0
-    ELIMINATION = _TURN / 2, 0.35, 0.8
-    SAMPLING = 0.02, 0.6, 0.01
-    JETS = 0.01, 1.0, 0.0
-
-
-Route = tuple[_Kind, Hashable, Callable[[], Work[None]]]  # what it works on, and how to begin it
-
-
-@dataclass
-class _Task:
-    kind: _Kind
-    work: Work[None]
-    handicap: float
-    spent: float = 0.0
-    announced: float = 0.0
-
-    @property
-    def due(self) -> float:
-        (wait, linear, square), seconds = self.kind.value, self.handicap + self.spent + self.announced
-        return float(wait + seconds * (linear + square * seconds))
+Route = tuple[Kind, Any, Callable[[], Work[None] | Sampling]]  # what it works on, and how to begin it
 
 
 class RouteSearch:
     def __init__(self, knowledge: Knowledge, fibre: Fibre) -> None:
         self.knowledge, self.fibre = knowledge, fibre
-        self._tasks: dict[tuple[_Kind, Hashable], _Task] = {}
+        self._tasks: dict[tuple[Kind, Any], Task] = {}
+        self._parked: dict[tuple[Kind, Any], Task] = {}  # in case the latest equations turn out to be no news
         self._finished: set[Hashable] = set()
-        self._bases: set[frozenset[Equation]] = set()  # the blocks of equations that are Gröbner bases
-        self._lost = dict.fromkeys(_Kind, 0.0)  # seconds of the tasks that news made obsolete
+        self._bases: Bases = {}
+        self._lost = dict.fromkeys(Kind, 0.0)  # seconds of the tasks that news made obsolete
         self._planned = -1
         self.given_up = False  # a route was too large to take
 
@@ -70,144 +40,86 @@ class RouteSearch:
             self._plan()
         while tasks:
             key = min(tasks, key=lambda key: tasks[key].due)
-            if self._planned != knowledge.version and tasks[key].due > _TURN:
+            if self._planned != knowledge.version and tasks[key].due > TURN:
                 break
             if not (yield from self._turn(tasks[key])):
-                self._finished.add(key)
-                if (task := tasks.pop(key)).kind is _Kind.ELIMINATION and task.announced < _LARGEST_STEP:
-                    self._finished.add((_Kind.SAMPLING, key[1]))  # it could find nothing more
-                    tasks.pop((_Kind.SAMPLING, key[1]), None)
+                self._finish(*key)
         yield from knowledge.refresh()
         return self._planned != knowledge.version
 
-    def _turn(self, task: _Task) -> Work[bool]:
-        """Run a task for a while, and return whether it has more to do."""
-        end, version = task.spent * 1.1 + _TURN, self.knowledge.version
-        while task.announced < _LARGEST_STEP:
-            yield task.announced
-            seconds, announced = advance(task.work)
-            task.spent += seconds
-            if announced is None:
-                return False
-            task.announced = announced
-            is_urgent = task.kind is _Kind.SAMPLING and self.knowledge.awaiting_proof
-            if (task.spent + announced > end and not is_urgent) or self.knowledge.version != version:
-                return True
-        self.given_up = True
-        return False
+    def _turn(self, task: Task) -> Work[bool]:
+        version = self.knowledge.version
+        return task.turn(lambda: self.knowledge.version != version)
+
+    def _finish(self, kind: Kind, key: Any) -> None:
+        self._finished.add((kind, key))
+        if self._tasks.pop((kind, key)).announced >= LARGEST_STEP:
+            self.given_up = True
+        elif kind is Kind.ELIMINATION:
+            self._finished.add((Kind.SAMPLING, key))  # it could find nothing more
+            self._tasks.pop((Kind.SAMPLING, key), None)
 
     def _plan(self) -> None:
         self._planned, old = self.knowledge.version, dict(self._tasks)
-        routes = {(kind, key): begin for kind, key, begin in self._routes() if (kind, key) not in self._finished}
-        for task in (task for key, task in old.items() if key not in routes):
+        wanted = {(kind, key): begin for kind, key, begin in self._routes() if (kind, key) not in self._finished}
+        for key in [key for key in wanted if key[0] is Kind.SAMPLING]:  # it takes up known parameters by itself
+            if earlier := next((x for x in old if x[0] is Kind.SAMPLING and x[1][:2] == key[1][:2]), None):
+                old[key] = old.pop(earlier)
+        dropped = {key: task for key, task in old.items() if key not in wanted and task.spent}
+        for task in dropped.values():
             self._lost[task.kind] += task.spent
         self._tasks.clear()
-        for (kind, key), begin in routes.items():
-            handicap = self._lost[kind] / 2 if kind in (_Kind.JETS, _Kind.CANDIDATES) else 0.0
-            self._tasks[kind, key] = old.get((kind, key)) or _Task(kind, begin(), handicap)
+        for (kind, key), begin in wanted.items():
+            task = old.get((kind, key)) or self._parked.pop((kind, key), None)
+            self._tasks[kind, key] = task or self._task(kind, begin())
+        self._parked = {key: task for key, task in dropped.items() if task.kind is Kind.JETS} or self._parked
+
+    def _task(self, kind: Kind, route: Work[None] | Sampling) -> Task:
+        if isinstance(route, Sampling):
+            return Task(kind, route.run(), route.is_promising)
+        return Task(kind, route, handicap=self._lost[kind] / 2 if kind in (Kind.JETS, Kind.CANDIDATES) else 0.0)
 
     def _routes(self) -> Iterator[Route]:
         knowledge = self.knowledge
         parameters = knowledge.unknown.difference(knowledge.dynamics.rates, knowledge.dynamics.hidden)
         uses = {x: knowledge.unknowns_behind(x) for x in knowledge.constraints}
         uses = {x: used for x, used in uses.items() if used & parameters}
-        for block in connected(knowledge.equations, _variables):
-            if frozenset(block) not in self._bases:
-                yield _Kind.PARAMETERS, frozenset(block), partial(self._solve_parameters, block)
-            else:
-                yield (
-                    _Kind.CANDIDATES,
-                    frozenset(block),
-                    partial(self.fibre.take_if_whole, knowledge, list(map(dict, block))),
-                )
+        for block in connected(knowledge.equations, variables_in):
+            if (key := frozenset(block)) not in self._bases:
+                yield Kind.PARAMETERS, key, partial(routes.solve_parameters, knowledge, block, self._bases)
+            elif self._bases[key].is_finite:
+                begin = partial(routes.try_candidates, knowledge, self.fibre, self._bases[key], uses)
+                yield Kind.CANDIDATES, key, begin
         for node, used in uses.items():
             if used <= parameters:
-                yield _Kind.HARVEST, (node, used), partial(harvest_constraint, knowledge, node)
-        states = {x: used - parameters for x, used in uses.items() if used - parameters}
-        for group in connected(states, states.__getitem__):
-            key = tuple(group), frozenset().union(*map(uses.__getitem__, group))
-            if not key[1].isdisjoint(knowledge.dynamics.parameters):
-                yield _Kind.ELIMINATION, key, partial(self._eliminate, group)
-                yield _Kind.SAMPLING, key, partial(sample_relations, knowledge, group)
+                yield Kind.HARVEST, (node, used), partial(harvest_constraint, knowledge, node)
+        yield from self._routes_through_states(uses, parameters)
         if knowledge.dynamics.hidden:
-            yield _Kind.JETS, frozenset(knowledge.unknown), self._solve_first_orders
-            return
-        members: dict[int | Equation, Set[int]] = {x: _variables(x) for x in knowledge.equations}
+            yield Kind.JETS, frozenset(knowledge.unknown), partial(routes.solve_first_orders, knowledge)
+        else:
+            yield from self._routes_to_the_end(uses, parameters)
+
+    def _routes_through_states(self, uses: Uses, parameters: set[int]) -> Iterator[Route]:
+        """Constraints that share unknown states are taken together, and apart from that those with the fewest."""
+        knowledge, states = self.knowledge, {x: used - parameters for x, used in uses.items() if used - parameters}
+        for whole in connected(states, states.__getitem__):
+            least = min(map(states.__getitem__, whole), key=len)
+            for group in dict.fromkeys([tuple(x for x in whole if states[x] <= least), tuple(whole)]):
+                used = frozenset().union(*map(uses.__getitem__, group))
+                key = group, used - parameters, used
+                if not used.isdisjoint(knowledge.dynamics.parameters):
+                    yield Kind.ELIMINATION, key, partial(routes.eliminate, knowledge, group)
+                    yield Kind.SAMPLING, key, partial(Sampling, knowledge, group)
+                elif len(group) < len(whole) and knowledge.dynamics.generic and not knowledge.dynamics.hidden:
+                    yield Kind.FEW_JETS, key, partial(routes.pin_by_jets, knowledge, group, parameters & used)
+
+    def _routes_to_the_end(self, uses: Uses, parameters: set[int]) -> Iterator[Route]:
+        members: dict[int | Equation, Set[int]] = {x: variables_in(x) for x in self.knowledge.equations}
         members.update(uses.items())
         for part in connected(members, members.__getitem__):
             constraints = [x for x in part if isinstance(x, int)]
-            equations = [dict(x) for x in part if not isinstance(x, int)]
+            equations = [dict(x) for x in part if not isinstance(x, int) and len(x) <= _LONG]
             unknowns = parameters & set().union(*map(members.__getitem__, part))
             if constraints:
-                solve = partial(self._solve_jets, knowledge, constraints, equations, unknowns)
-                yield _Kind.JETS, (frozenset(part), frozenset(unknowns)), solve
-
-    def _eliminate(self, constraints: Sequence[int]) -> Work[None]:
-        eliminator = Eliminator(self.knowledge, constraints, symbolic=True)
-        while relation := (yield from eliminator.next_relation()):
-            yield from harvest(self.knowledge, relation.polynomial, eliminator.jets)
-
-    def _solve_parameters(self, equations: list[Equation]) -> Work[None]:
-        knowledge, variables = self.knowledge, sorted(set().union(*map(_variables, equations)))
-        units = {x for x in variables if knowledge.values[x]}
-        basis = GroebnerBasis(map(dict, equations), variables, knowledge.prime, units=units)
-        if (yield from self._run(basis, knowledge, enough_if_finite=True)):
-            return
-        reduced = yield from basis.reduced()
-        for block in connected(knowledge.replace(equations, reduced), _variables):
-            self._bases.add(frozenset(block))
-
-    def _run(self, basis: GroebnerBasis, knowledge: Knowledge, enough_if_finite: bool = False) -> Work[bool]:
-        """Complete a basis, and return whether it gave parameters one value.
-
-        Once it has, it may take as long again. After that it is better to begin anew with the smaller problem.
-        """
-        began, deadline, single = time.perf_counter(), math.inf, set[int]()
-        while not basis.complete and time.perf_counter() < deadline:
-            if enough_if_finite and basis.is_finite and time.perf_counter() > began + _PATIENCE:
-                basis.drop_unused()
-            if not basis.complete and (yield from basis.step()):
-                single = (yield from _single_values(basis)) & knowledge.unknown
-                if not single.isdisjoint(knowledge.dynamics.parameters):
-                    deadline = min(deadline, 2 * time.perf_counter() - began)
-        if deadline < math.inf:
-            knowledge.pin(single)
-        return deadline < math.inf
-
-    def _solve_jets(
-        self, knowledge: Knowledge, constraints: list[int], given: list[Polynomial], unknowns: set[int]
-    ) -> Work[None]:
-        jets = Jets(knowledge)
-        for surplus in (1, 2, 4, 8):
-            equations = yield from jets.equations(constraints, given, unknowns, surplus)
-            basis = jets.basis(equations, unknowns)
-            if (yield from self._run(basis, knowledge)):
-                return
-            reduced = yield from basis.reduced()
-            if unknowns <= set().union(*map(variables_of, reduced)) and (
-                yield from self.fibre.take(knowledge, basis, reduced)
-            ):
-                return
-
-    def _solve_first_orders(self) -> Work[None]:
-        """With arbitrary unknown inputs no series can be tried, so only single values are taken from the jets."""
-        whole = self.knowledge
-        knowledge = Knowledge(whole.dynamics, whole.sample, whole.structure, truncated=True)
-        knowledge.pin(set(whole.dynamics.parameters) - whole.unknown)
-        yield from knowledge.refresh()
-        jets, unknowns = Jets(knowledge), knowledge.unknown.intersection(whole.dynamics.unknowns)
-        equations = yield from jets.equations(knowledge.constraints, [], unknowns, 1)
-        basis = jets.basis(equations, unknowns)
-        while not basis.complete:
-            if (yield from basis.step()):
-                whole.pin((yield from _single_values(basis)) & unknowns - whole.structure.loose)
-        whole.pin(set(whole.dynamics.unknowns) - knowledge.unknown - whole.structure.loose)
-
-
-def _single_values(basis: GroebnerBasis) -> Work[set[int]]:
-    linear = yield from basis.reduced(linear_only=True)
-    return {x for each in linear if len(variables_of(each)) == 1 for x in variables_of(each)}
-
-
-def _variables(equation: Equation) -> set[int]:
-    return {x for monomial, _ in equation for x in monomial}
+                solve = partial(routes.solve_jets, self.knowledge, self.fibre, constraints, equations, unknowns)
+                yield Kind.JETS, (frozenset(part), frozenset(unknowns)), solve

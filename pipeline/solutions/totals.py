@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import replace
-from random import Random
 
 from flint import nmod_mat
 
+from ..algebra.conserved import conserved_sums
 from ..algebra.field import Number, reconstruct
-from ..algebra.values import Unrelated, Values
+from ..algebra.values import Values
 from .dynamics import Dynamics
 from .formulation import Formulation
 
@@ -60,15 +60,11 @@ def _laws(dynamics: Dynamics, prime: int) -> dict[int, dict[int, Number]]:
         states = [x for x in states if dynamics.starts[x] in dynamics.initials]
     if outputs.issuperset(states) or len(states) > _MOST_STATES:
         return {}
-    uses, random = Counter(x for node in used for x in tape.operands[node]), Random(0)
+    uses = Counter(x for node in used for x in tape.operands[node])
     states.sort(key=lambda x: (x in outputs, uses[x]))
-    rates, rows = [dynamics.rates[x] for x in states], []
-    for _ in range(len(states) + 1):
-        (values := Unrelated(tape, prime, random)).evaluate(rates)
-        rows.append([values[rate] for rate in rates])
-    null, nullity = nmod_mat(rows, prime).nullspace()
+    basis = conserved_sums(tape, {x: dynamics.rates[x] for x in states}, prime)
     laws: dict[int, dict[int, Number]] = {}
-    for row in null.transpose().rref()[0].tolist()[:nullity]:
+    for row in nmod_mat([[law.get(x, 0) for x in states] for law in basis], prime).rref()[0].tolist():
         (state, _), *others = ((x, reconstruct(int(y), prime, _HEIGHT)) for x, y in zip(states, row, strict=True) if y)
         if state not in outputs and all(weight is not None for _, weight in others):
             laws[state] = {x: weight for x, weight in others if weight is not None}

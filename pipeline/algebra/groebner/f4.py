@@ -13,7 +13,7 @@ from ..work import Work
 from . import small
 from .store import Array, Macaulay, Store
 
-_LOADING_SECONDS = 1.0  # to import Numba and load the compiled code
+_LOADING_SECONDS = 0.6  # to import Numba and load the compiled code
 _WORTH_COMPILED = 5e-4  # seconds on FLINT below which the compiled code saves nothing
 
 
@@ -24,6 +24,8 @@ class GroebnerBasis:
     that the caller knows not to be zero: they are divided out wherever they are a factor, which enlarges the ideal
     towards its saturation. `kernel` forces the module that reduces the matrices.
     """
+
+    _spent = 0.0  # seconds on FLINT in this process
 
     def __init__(
         self,
@@ -36,7 +38,7 @@ class GroebnerBasis:
     ) -> None:
         self.store = Store(variables, [(weights or {}).get(x, 1) for x in variables], prime)
         self._units = np.array([x in units for x in variables], np.int16)
-        self._kernel, self._spent = kernel, 0.0
+        self._kernel = kernel
         self.active = np.zeros(0, np.int64)  # the elements whose leading monomials are minimal
         self._waiting = np.array(self.store.add_polynomials([x for x in polynomials if x]), np.int64)
         self._pairs, self._lcms = np.zeros((0, 2), np.int64), self.store.leads[:0]
@@ -129,7 +131,7 @@ class GroebnerBasis:
     def _kernel_for(self, matrix: Macaulay) -> Work[ModuleType]:
         """Stay on FLINT until the time spent there would have paid for loading the compiled code."""
         seconds, loaded = small.seconds(matrix), f"{__package__}.large" in sys.modules
-        self._spent += seconds
+        GroebnerBasis._spent += seconds if seconds > _WORTH_COMPILED else 0.0
         if self._kernel or seconds < _WORTH_COMPILED or (self._spent < _LOADING_SECONDS and not loaded):
             return self._kernel or small
         yield 0.0 if loaded else _LOADING_SECONDS
@@ -137,15 +139,12 @@ class GroebnerBasis:
 
         return large
 
-    def remainders(self, indices: Array, multipliers: Array) -> Work[tuple[Array, Array]]:
-        """Return the normal forms of multiples of stored polynomials: their monomials, and a dense row for each."""
+    def normal_forms(self, polynomial: Polynomial, multipliers: Array) -> Work[tuple[Array, Array]]:
+        """Return those of a polynomial's monic multiples: their monomials, and a dense row for each."""
+        indices = np.full(len(multipliers), self.store.add_polynomials([polynomial])[0])
         matrix = yield from self.store.matrix(indices, multipliers, self.active)
         rows = yield from (yield from self._kernel_for(matrix)).remainders(matrix)
         return matrix.monomials[matrix.free], rows
-
-    def normal_forms(self, monomials: Array) -> Work[tuple[Array, Array]]:
-        one = self.store.add_polynomials([{(): 1}])[0]
-        return (yield from self.remainders(np.full(len(monomials), one), monomials))
 
     def reduced(self, linear_only: bool = False) -> Work[list[Polynomial]]:
         """Return the elements with their tails reduced: all of them, or those whose lead is a variable."""
@@ -153,7 +152,7 @@ class GroebnerBasis:
         leads = leads[leads.sum(1) == 1] if linear_only else leads
         if not len(leads):
             return []
-        monomials, rows = yield from self.normal_forms(leads)
+        monomials, rows = yield from self.normal_forms({(): 1}, leads)
         tails = self.store.as_polynomials(monomials, -rows % self.store.prime)
         return [{monomial_of(self.store.variables, x): 1} | tail for x, tail in zip(leads.tolist(), tails, strict=True)]
 

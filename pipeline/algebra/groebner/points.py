@@ -9,6 +9,7 @@ from random import Random
 import numpy as np
 from flint import nmod_mat, nmod_poly
 
+from ..polynomials import Polynomial
 from ..work import Work
 from .f4 import GroebnerBasis
 from .store import Array
@@ -27,6 +28,15 @@ class Orbit:
     def size(self) -> int:
         return int(self.modulus.degree())
 
+    @property
+    def extension(self) -> nmod_poly | None:
+        """The modulus, unless the `values` are integers."""
+        return None if self.size == 1 else self.modulus
+
+    @property
+    def values(self) -> Mapping[int, int | nmod_poly]:
+        return {x: int(value[0]) for x, value in self.coordinates.items()} if self.size == 1 else self.coordinates
+
 
 def simple_points(basis: GroebnerBasis, wanted: Iterable[int], random: Random) -> Work[list[Orbit] | None]:
     """Return the solutions of multiplicity one, given a complete basis; None if there are too many.
@@ -41,12 +51,11 @@ def simple_points(basis: GroebnerBasis, wanted: Iterable[int], random: Random) -
     if staircase is None:
         return None
     size, wanted = len(staircase), list(wanted)
-    form = np.zeros((size, size), object)
-    for step in free:
-        form += random.randrange(prime) * (yield from _coordinates(basis, staircase + step, staircase)).astype(object)
-    values = yield from _coordinates(basis, steps[[store.variables.index(x) for x in wanted]], staircase)
+    form: Polynomial = {(): 1, **{(store.variables[n],): random.randrange(1, prime) for n in free.argmax(1).tolist()}}
+    products = yield from _coordinates(basis, form, staircase, staircase)
+    values = yield from _coordinates(basis, {(): 1}, steps[[store.variables.index(x) for x in wanted]], staircase)
     yield 1e-8 * size**3
-    multiply = nmod_mat((form % prime).tolist(), prime)
+    multiply = nmod_mat(products.tolist(), prime)
     probes = nmod_mat([[1] + [0] * (size - 1), *values.tolist()], prime)
     functional, moments = nmod_mat(size, 1, [random.randrange(prime) for _ in range(size)], prime), []
     for _ in range(size):
@@ -74,9 +83,9 @@ def _staircase(basis: GroebnerBasis, steps: Array) -> Array | None:
     return np.concatenate(layers)
 
 
-def _coordinates(basis: GroebnerBasis, monomials: Array, staircase: Array) -> Work[Array]:
-    """Return the normal forms, as rows over the staircase."""
-    used, rows = yield from basis.normal_forms(monomials)
+def _coordinates(basis: GroebnerBasis, polynomial: Polynomial, monomials: Array, staircase: Array) -> Work[Array]:
+    """Return the normal forms of a polynomial's multiples, as rows over the staircase."""
+    used, rows = yield from basis.normal_forms(polynomial, monomials)
     places = {key: n for n, key in enumerate(basis.store.hash(staircase).tolist())}
     result = np.zeros((len(monomials), len(staircase)), np.int64)
     result[:, [places[key] for key in basis.store.hash(used).tolist()]] = rows

@@ -5,9 +5,9 @@ from random import Random
 import pytest
 
 import odescope
-from odescope.pipeline.solutions import search
+from odescope.pipeline.solutions import responses, search
 
-KINDS = search._Kind
+KINDS = search.Kind
 
 
 def random_model(seed):
@@ -62,3 +62,51 @@ def test_interpolation_takes_no_coefficient_that_needs_several_experiments(monke
     without(monkeypatch, KINDS.ELIMINATION, KINDS.JETS)
     model = odescope.parse("x' = z\nz' = -x\nv' = a*(x^2 + z^2) + a^2\ny1 = x + z\ny2 = v")
     assert odescope.analyze(model, globally=True)["a"].uniqueness != "global"
+
+
+def with_input(seed):
+    """The input drives one state, and scales a term of another."""
+    lines, random = random_model(seed), Random(seed)
+    for place, term in ((random.randrange(2), "u"), (1, f"u*{{{random.randrange(2)}}}*{{{random.randint(3, 5)}}}")):
+        lines[place] += f" + {term}" if random.random() < 0.7 else ""
+    lines[1] += "" if any("u" in x for x in lines) else " + u"
+    return ["inputs: u", *lines]
+
+
+@pytest.mark.parametrize("seed", range(40, 56))
+def test_responses_to_an_input_change_no_answer(seed, monkeypatch):
+    expected = answer(with_input(seed))
+    monkeypatch.setattr(responses, "_MOST_ORDERS", 0)
+    assert answer(with_input(seed)) == expected
+
+
+def test_responses_alone_tell_what_an_input_reaches(monkeypatch):
+    without(monkeypatch, KINDS.ELIMINATION, KINDS.SAMPLING, KINDS.JETS, KINDS.FEW_JETS)
+    text = "inputs: u\nc' = u - k*c^2\nx' = a*x - b*c*x/(h + x)\ny = x"
+    assert {"b", "h"} <= set(odescope.analyze(odescope.parse(text), globally=True).names("global"))
+    assert "b" not in odescope.analyze(odescope.parse(text), globally=True, input_derivatives={"u": 1}).names("global")
+
+
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [
+        ("x' = -a*x + z\nz' = -b*z + w\nw' = -c*w\ny = x", 6),
+        ("x' = -a*x + z\nz' = -b*z + x*w\nw' = -c*w + 1\ny = x", 2),
+        ("x' = -a^2*x + z\nz' = -b*z\ny = x", 4),
+    ],
+)
+def test_initial_values_follow_from_candidates_as_from_the_jets(text, count, monkeypatch):
+    model = odescope.parse(text)
+    with monkeypatch.context() as patch:
+        without(patch, KINDS.CANDIDATES)
+        expected = odescope.analyze(model, globally=True)
+    without(monkeypatch, KINDS.JETS, KINDS.FEW_JETS)
+    found = odescope.analyze(model, globally=True)
+    assert found.solutions.count == expected.solutions.count == count
+    assert [x.uniqueness for x in found] == [x.uniqueness for x in expected]
+
+
+def test_quotients_are_interpolated_where_no_ratio_is_a_sum_of_monomials(monkeypatch):
+    without(monkeypatch, KINDS.ELIMINATION, KINDS.JETS)
+    model = odescope.parse("x' = z/(a + b + 1)\nz' = x^2*(a - b)*(a + b + 1)/(a + 2) + (a + b + 1)*x/(b + 3)\ny = x")
+    assert odescope.analyze(model, globally=True).solutions.count == 1
