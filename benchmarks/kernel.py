@@ -18,13 +18,12 @@ from harness import header, parser_for, row, timed, warm_up
 from sympy.core.cache import clear_cache
 
 import odescope
-from odescope.pipeline.algebra.compiled import batches, long, threads
+from odescope.pipeline.algebra.compiled import long, threads
 from odescope.pipeline.local.matrix import ObservabilityMatrix
 
 PARTS = [  # owner, method, title
     (long.DenseRows, "__init__", "Trajectory and Jacobian series"),
-    (batches.Batches, "_step", "Steps: transforms and pointwise sums"),
-    (batches.Batches, "_collect", "Parameters of a single reaction"),
+    (long.DenseRows, "current", "Rows, by the adjoint equation"),
     (ObservabilityMatrix, "append", "Echelon form"),
     (ObservabilityMatrix, "end_step", "Verdicts at each step"),
 ]

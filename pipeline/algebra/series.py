@@ -51,9 +51,6 @@ class Rows(Protocol):
     def current(self) -> Mapping[int, Mapping[int, int]]:
         """Return r_k(0) for each output that is left."""
 
-    def likely_rank(self) -> float:
-        """Return a number that the rank of all rows is unlikely to exceed, to choose the length of series by."""
-
     def advance(self, outputs: Collection[int], settled: Collection[int]) -> None:
         """Go to the next k for these outputs, dropping the rest. Entries in `settled` columns may be zeroed first."""
 

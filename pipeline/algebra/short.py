@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Collection, Mapping, Sequence
 from operator import mul
 
@@ -46,9 +45,6 @@ class SparseRows:
             output: {column: value for column, entry in row.items() if (value := int(entry[0]))}
             for output, row in self._rows.items()
         }
-
-    def likely_rank(self) -> float:
-        return math.inf
 
     def advance(self, outputs: Collection[int], settled: Collection[int]) -> None:
         self._length -= 1

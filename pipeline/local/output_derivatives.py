@@ -69,13 +69,11 @@ class OutputDerivatives:
     def _series_length(self, order: int) -> int:
         """Guess how many rows will be needed: each output may add one to the rank in a step.
 
-        Longer series begin again at order 0. So a short trial finds the ranks that end early, and then the guess holds.
+        Longer series are solved for anew. So a short trial finds the ranks that end early, and then the guess holds.
         """
         missing = max(0, self._columns - self._matrix.space.dimension)
         outputs = max(1, sum(len(flow.outputs) for flow in self._flows.values()))
-        after_trial = order == _SHORT_TRIAL and self._lookahead is None
-        likely = sum(flow.likely_rank() for flow in self._flows.values()) if after_trial else math.inf
-        steps = int(max(0, min(missing, likely - self._matrix.space.dimension))) // outputs + 2
+        steps = missing // outputs + 2
         steps += min(steps + 2, _SPARE_STEPS) if outputs > 1 else 0  # some outputs end before the others
         length = min(max(order + steps, 2 * order), max(4 * order, _LONGEST_SECOND_SERIES))
         length = _SHORT_TRIAL if order <= 1 and length > _LONG_ENOUGH_FOR_A_TRIAL else length
@@ -109,11 +107,6 @@ class _FlowRows:
             self._order += 1
         self._having = set(self.outputs)
         return self._rows.current()
-
-    def likely_rank(self) -> float:
-        """An unknown input's derivatives bring more columns as the series grow."""
-        growing = any(not signal.known for signal in self.start.flow.signals.values())
-        return math.inf if self._rows is None or growing else self._rows.likely_rank()
 
     def _first(self) -> dict[int, Gradient]:
         return {n: self.start.output_gradients[n] for n in self.outputs}

@@ -21,7 +21,6 @@ Array = np.ndarray[Any, Any]
 Field = tuple[float, float]
 
 SUMMANDS = 8
-_AHEAD = 32 * WIDE
 _WORK_PER_CALL = 3 * 10**8  # products, between two checks of the budget
 _OFFSET = 1.5 * 2**102
 
@@ -115,13 +114,6 @@ def look_ahead(array: Array, index: int) -> None:
     """Ask for the vector at this index, which will be needed soon."""
     prefetch(array, index)
     prefetch(array, index + WIDE // 2)
-
-
-@inner
-def stream(array: Array, index: int) -> Any:
-    """Load the next vector of an array that is read in order and is too large for the cache."""
-    look_ahead(array, index + _AHEAD)
-    return load(array, index)
 
 
 @inner

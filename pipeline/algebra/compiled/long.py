@@ -1,28 +1,33 @@
-"""The kernel for long series. It runs ahead of the rows that are asked for, by a batch of steps."""
+"""The kernel for long series. Each row is computed on its own, and lanes and threads that are left take the next."""
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Collection, Mapping, Sequence
+from itertools import accumulate, islice
+from weakref import WeakValueDictionary
 
 import numpy as np
-from flint import nmod_mat
 
 from ..calculus import Gradient
 from ..dense_vector import ColumnOrder, DenseVector
 from ..jacobian import Jacobian
 from ..series import Problem
-from .batches import Batches
-from .jit import to_residues, zeros
-from .leibniz import GROUP
-from .network import FluxNetwork
-from .taylor import solve
+from . import threads
+from .adjoint import Circuit, Lanes, sweep
+from .jit import Array, field_of, portions, to_doubles, to_residues, to_terms, whole, zeros
+from .lanes import WIDE
+from .levels import levels_of
+from .network import Entry, FluxNetwork
+from .taylor import reciprocals, solve
 
-_SAMPLE = 16  # coefficients that tell whether entries are dependent
-_COLLECTING_LENGTH = 128  # from which some columns wait for the end of a batch
+_SPACE_DOUBLES = 2**27  # what all threads together may work in, unless one needs more
+_PRODUCTS_PER_TERM = 24  # in a step, about
+_spaces: WeakValueDictionary[int, Array] = WeakValueDictionary()  # by thread: its experiments take turns with one
 
 
 def coefficients(problem: Problem, nodes: Sequence[int], length: int) -> list[list[int]]:
-    return to_residues(solve(problem, [(node, 1) for node in nodes], length)[:, :length], problem.start.prime)
+    return to_residues(solve(problem, [[(node, 1) for node in nodes]], length)[0].T, problem.start.prime)
 
 
 def rows(problem: Problem, matrix: Jacobian, first: Mapping[int, Gradient], length: int) -> DenseRows:
@@ -31,36 +36,65 @@ def rows(problem: Problem, matrix: Jacobian, first: Mapping[int, Gradient], leng
 
 class DenseRows:
     def __init__(self, problem: Problem, matrix: Jacobian, first: Mapping[int, Gradient], length: int) -> None:
-        network = FluxNetwork(matrix, first.values(), problem.start, length >= _COLLECTING_LENGTH)
-        self._prime, self._layout = problem.start.prime, ColumnOrder(network.columns)
-        self._order, self._length = 0, length + (1 - length) % GROUP if network.tasks else length  # where the rows are
-        starting = [(output, column, node) for output, gradient in first.items() for column, node in gradient.items()]
-        series = solve(problem, [*network.varying, *network.collected, *((x, 1) for _, _, x in starting)], self._length)
-        varying, collected, starts = np.split(series, np.cumsum([len(network.varying), len(network.collected)]))
-        self._network, self._collected = network, collected
-        self._batches = Batches(problem, network, varying, collected)
-        height = network.stepped + len(collected)
-        places = {column: n for n, column in enumerate(network.columns)}
-        self._rows = dict(zip(first, zeros(problem.budget, len(first), height, series.shape[1]), strict=True))
-        for (output, column, _), values in zip(starting, starts, strict=True):
-            self._rows[output][places[column]] = values
-        self._heads = {output: np.zeros((1, len(places))) for output in first}  # r(0) in the last batch
-        for output, row in self._rows.items():
-            self._heads[output][0, : network.stepped] = row[: network.stepped, 0]
-        self._place = 0  # of the current order among the heads
+        network, prime = FluxNetwork(matrix, first.values(), problem.start), problem.start.prime
+        self._prime, self._budget, self._layout = prime, problem.budget, ColumnOrder(network.columns)
+        self._circuit = _circuit(problem, network, first, length)
+        self._work = WIDE * _PRODUCTS_PER_TERM * (len(network.varying) + len(network.columns) // 4)
+        self._factorials = to_doubles(accumulate(range(1, length), lambda x, n: x * n % prime, initial=1), prime)
+        self._places = {output: n for n, output in enumerate(first)}
+        self._outputs: Collection[int] = first.keys()
+        self._order, self._space = 0, np.zeros(0)
+        self._ready: dict[int, dict[int, Array]] = {}  # by order and output
 
     def current(self) -> dict[int, DenseVector]:
-        return {x: DenseVector(self._layout, heads[self._place], self._prime) for x, heads in self._heads.items()}
-
-    def likely_rank(self) -> float:
-        """The collectors of one flux are dependent if their entries are, as where two parameters form a product."""
-        parts = np.split(self._collected[:, :_SAMPLE], np.cumsum([count for _, count in self._network.tasks]))[:-1]
-        return self._network.stepped + sum(nmod_mat(to_residues(x, self._prime), self._prime).rank() for x in parts)
+        ready = self._ready.setdefault(self._order, {})
+        orders = range(self._order, len(self._factorials))
+        wanted = ((k, output) for k in orders for output in self._outputs if output not in self._ready.get(k, ()))
+        tasks = threads.threads_for(self._work * (self._order + WIDE))
+        tasks = max(1, min(tasks, _SPACE_DOUBLES // self._circuit.levels.size))
+        for _ in range(0, sum(output not in ready for output in self._outputs), tasks * WIDE):
+            self._compute(list(islice(wanted, tasks * WIDE)))
+        return {output: DenseVector(self._layout, ready[output], self._prime) for output in self._outputs}
 
     def advance(self, outputs: Collection[int], settled: Collection[int]) -> None:
-        self._heads = {output: self._heads[output] for output in outputs}
-        self._place += 1
-        if any(self._place == len(heads) for heads in self._heads.values()):
-            steps = self._batches.steps_from(self._order, self._length)
-            self._heads = {x: self._batches.run(self._rows[x], self._order, self._length, steps) for x in outputs}
-            self._place, self._order, self._length = 0, self._order + steps, self._length - steps
+        self._ready.pop(self._order, None)
+        self._order, self._outputs = self._order + 1, outputs
+
+    def _compute(self, wanted: list[tuple[int, int]]) -> None:
+        """Find the rows with these orders and outputs. The last fills the lanes that are left."""
+        listed = [(order, self._places[output]) for order, output in wanted]
+        orders, outputs = np.array(listed + listed[-1:] * (-len(listed) % WIDE), np.int64).T.reshape(2, -1, WIDE).copy()
+        found = zeros(self._budget, len(orders), len(self._layout.columns), WIDE)
+        lanes, spaces = Lanes(outputs, orders, self._factorials[orders], found), self._spaces(len(orders))
+        for first, stop in portions(self._budget, wanted[-1][0] + 1, self._work):
+            threads.share(sweep, len(orders), 1, self._circuit, lanes, spaces, first, stop, field_of(self._prime))
+        for (order, output), row in zip(wanted, np.concatenate(found.transpose(0, 2, 1).copy()), strict=False):
+            self._ready.setdefault(order, {})[output] = row
+
+    def _spaces(self, count: int) -> Array:
+        needed, thread = count * self._circuit.levels.size, threading.get_ident()
+        self._space = _spaces.get(thread, self._space)
+        if len(self._space) < needed:
+            self._space = _spaces[thread] = zeros(self._budget, needed)
+        return self._space[:needed].reshape(count, -1)
+
+
+def _circuit(problem: Problem, network: FluxNetwork, first: Mapping[int, Gradient], length: int) -> Circuit:
+    prime, places = problem.start.prime, {column: n for n, column in enumerate(network.columns)}
+    parts = [[entry for *_, entry in part] for part in (network.varying, network.collected)]
+    parts.append([(node, 1) for gradient in first.values() for node in gradient.values()])
+    varying, collected, given = solve(problem, parts, length)
+    outputs = to_terms([[(places[column], 0) for column in gradient] for gradient in first.values()], prime)
+    return Circuit(
+        to_terms(network.shares, prime),
+        to_terms(network.constant, prime),
+        levels_of(_offsets(network.varying), varying, len(network.shares), prime, problem.budget),
+        _offsets(network.collected),
+        collected,
+        outputs._replace(weights=given),
+        reciprocals(whole(length), prime),
+    )
+
+
+def _offsets(terms: Sequence[tuple[int, int, Entry]]) -> Array:
+    return WIDE * np.array([term[:2] for term in terms], np.int64).reshape(-1, 2)

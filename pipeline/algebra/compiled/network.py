@@ -1,79 +1,48 @@
-"""The fluxes of a Jacobian, sorted into what each step multiplies by and what can wait for many steps."""
+"""The fluxes of a Jacobian, and their entries sorted by what the adjoint equation does with them."""
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable
 
 from ..calculus import Gradient
 from ..field import invert
 from ..jacobian import Flux, Jacobian
-from ..tape import ONE
 from ..values import Values
-from .leibniz import MOST_COLUMNS
 
 Weights = list[tuple[int, int]]  # places, each with a weight
 Entry = tuple[int, int]  # a node and a factor
 Entries = list[tuple[int, Entry]]  # each with its column, or with its flux
 
-_LEAST_COLUMNS = 2.5  # that a flux must have to itself, to pay for transforms of its own
-_LEAST_SHARE = 0.1  # of all columns that must collect, to pay for the shorter batches
-_MOST_TERMS = 2  # that vary, in a column that collects
-
 
 class FluxNetwork:
-    """`columns` are the `sources`, which have rows in A, then the others that are `stepped`, then those that collect.
+    """`columns` begin with the sources, which have rows in A. The others only collect what the fluxes give them.
 
-    The last are `mixtures` of collectors. A collector is one flux times one node, or times 1 for all constant entries.
-    Fluxes and columns are in order of their numbers of terms, which lets the processor foresee the ends of loops.
+    The first fluxes and the first sources are those that share a varying entry. Beyond that, both are in order of their
+    numbers of terms, which lets the processor foresee the ends of loops. `varying` and `collected` list the flux, the
+    column and the entry of each term, for the sources and for the others.
     """
 
-    def __init__(self, matrix: Jacobian, first: Iterable[Gradient], start: Values, collecting: bool) -> None:
-        self._start, fluxes = start, sorted(_merged(matrix.fluxes(), start).items(), key=lambda flux: len(flux[0]))
-        terms: dict[int, Entries] = {column: [] for row in (matrix.rows, *first) for column in row}
-        stepped = set(terms)
-        for n, (_, entries) in enumerate(fluxes):
-            for column, entry in entries:
+    def __init__(self, matrix: Jacobian, first: Iterable[Gradient], start: Values) -> None:
+        varies, sources = start.tape.varies, matrix.rows
+        merged = _merged(matrix.fluxes(), start)
+        idle = {key: not any(x in sources and varies[node] for x, (node, _) in each) for key, each in merged.items()}
+        fluxes = sorted(merged, key=lambda shares: (idle[shares], len(shares)))
+        terms: dict[int, Entries] = {column: [] for row in (sources, *first) for column in row}
+        for n, shares in enumerate(fluxes):
+            for column, entry in merged[shares]:
                 terms.setdefault(column, []).append((n, entry))
-        waiting = self._worth_collecting({x: terms[x] for x in terms.keys() - stepped}) if collecting else []
-        waiting = waiting if len(waiting) >= _LEAST_SHARE * len(terms) else []
-        others = terms.keys() - matrix.rows.keys() - set(waiting)
-        self.columns = [x for part in (matrix.rows, others) for x in sorted(part, key=lambda x: (len(terms[x]), x))]
-        self.sources, self.stepped = len(matrix.rows), len(self.columns)
-        places = {column: n for n, column in enumerate(self.columns)}
-        self.shares: list[Weights] = [[(places[x], weight) for x, weight in shares] for shares, _ in fluxes]
-        self.gradients: list[Weights] = [[(n, self._constant(*entry)) for n, entry in terms[x]] for x in self.columns]
-        self.varying = [entry for x in self.columns for _, entry in terms[x] if not self._constant(*entry)]
-        self.columns += waiting
-        self._collect([terms[column] for column in waiting])
-
-    def _worth_collecting(self, terms: dict[int, Entries]) -> list[int]:
-        varies, saved = self._start.tape.varies, Counter[int]()
-        terms = {x: each for x, each in terms.items() if sum(varies[node] for _, (node, _) in each) <= _MOST_TERMS}
-        for each in terms.values():
-            saved.update({n: 1 / len(each) for n, _ in each})
-        return sorted(x for x, each in terms.items() if sum(saved[n] for n, _ in each) >= _LEAST_COLUMNS * len(each))
-
-    def _collect(self, columns: list[Entries]) -> None:
-        varies = self._start.tape.varies
-        weights = [
-            [
-                ((n, node), factor) if varies[node] else ((n, ONE), self._constant(node, factor))
-                for n, (node, factor) in each
-            ]
-            for each in columns
+        varying = {x: [term for term in terms[x] if varies[term[1][0]]] for x in sources}
+        ordered = sorted(sources, key=lambda x: (not varying[x], len(terms[x]) - len(varying[x]), x))
+        others = sorted(terms.keys() - sources.keys(), key=lambda x: (terms[x][:1], x))
+        places = {column: n for n, column in enumerate(ordered + others)}
+        self.columns = ordered + others
+        self.shares: list[Weights] = [[(places[x], weight) for x, weight in shares] for shares in fluxes]
+        self.constant: list[Weights] = [
+            [(n, start.known[node] * factor % start.prime) for n, (node, factor) in terms[x] if not varies[node]]
+            for x in ordered
         ]
-        places = {key: n for n, key in enumerate(sorted({key for each in weights for key, _ in each}))}
-        self.mixtures: list[Weights] = [[(places[key], weight) for key, weight in each] for each in weights]
-        self.collected = [(node, 1) for _, node in places]
-        self.tasks: list[tuple[Weights, int]] = []  # a flux's shares, with a number of collectors
-        for flux, count in Counter(flux for flux, _ in places).items():
-            parts = -(-count // MOST_COLUMNS)
-            self.tasks += [(self.shares[flux], (count + n) // parts) for n in range(parts)]
-
-    def _constant(self, node: int, factor: int) -> int:
-        """Return an entry's value, or zero if it varies."""
-        return 0 if self._start.tape.varies[node] else self._start.known[node] * factor % self._start.prime
+        self.varying = sorted((n, places[x], entry) for x in ordered for n, entry in varying[x])
+        self.collected = sorted((n, places[x], entry) for x in others for n, entry in terms[x])
 
 
 def _merged(fluxes: list[Flux], start: Values) -> dict[tuple[tuple[int, int], ...], Entries]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..field import invert
+from ..meter import Meter
 from ..program import Instruction, SeriesProgram
 from ..series import Problem
 from ..tape import EXP, INVERSE, LOG, PRODUCT, SUM, VARIABLE
@@ -49,53 +50,56 @@ def _packed(listed: list[Instruction], prime: int) -> Instructions:
     return Instructions(kinds, targets, to_terms([terms for _, _, terms in listed], prime))
 
 
-def solve(problem: Problem, wanted: Sequence[tuple[int, int]], length: int) -> Array:
-    """Return a row for each node times its factor, with so many coefficients and room to be transformed."""
-    program, prime, budget = SeriesProgram(problem, dict(wanted)), problem.start.prime, problem.budget
-    recurrent, later = _packed(program.recurrent, prime), _packed(program.later, prime)
-    field, plan = field_of(prime), transform_of(size_for(length), prime)
+def solve(problem: Problem, wanted: Sequence[Sequence[tuple[int, int]]], length: int) -> list[Array]:
+    """Return [coefficient, node] for each list of nodes, in which each has a factor."""
+    program = SeriesProgram(problem, [node for part in wanted for node, _ in part])
+    prime, budget = problem.start.prime, problem.budget
     stride = WIDE + whole(length) + 8  # zeros come first; the rest keeps rows from sharing cache sets
     series = zeros(budget, len(program.starts) + 1, stride)  # a transform of the last row reads on
     series[:-1, WIDE] = to_doubles(program.starts, prime)
     for row, coefficients in program.given.items():
         values = to_doubles(islice(coefficients, length), prime)
         series[row, WIDE : WIDE + len(values)] = values
-    carries = zeros(budget, len(recurrent.kinds), WIDE)
-    nonlinear = np.flatnonzero((recurrent.kinds != SUM) & (recurrent.kinds != VARIABLE))
-    for block in range(0, length, WIDE):
-        budget.check()
-        share(
-            _carry,
-            threads_for(len(nonlinear) * block * WIDE),
-            1,
-            series,
-            carries,
-            recurrent,
-            nonlinear,
-            block,
-            field,
-        )
-        _extend(
-            series,
-            carries,
-            recurrent,
-            _reciprocals(whole(length), prime),
-            block,
-            min(block + WIDE, length),
-            field,
-        )
-    work, other = zeros(budget, 2, plan.size)
-    for first, stop in portions(budget, len(later.kinds), 20 * plan.size):
-        _combine(series, later, first, stop, length, work, other, plan, field)
-    found = zeros(budget, len(wanted), whole(plan.size // 2) + WIDE)
-    rows = np.array([program.multiples[node][0] for node, _ in wanted], np.int64)
-    factors = to_doubles([program.multiples[node][1] * factor % prime for node, factor in wanted], prime)
-    _pick(series, rows, factors, length, found, field)
+    _recur(series, _packed(program.recurrent, prime), length, prime, budget)
+    for stage in _stages(program.later):
+        _evaluate(series, _packed(stage, prime), length, prime, budget)
+    found = [zeros(budget, length, len(part)) for part in wanted]
+    for part, array in zip(wanted, found, strict=True):
+        rows = np.array([program.multiples[node][0] for node, _ in part], np.int64)
+        factors = to_doubles([program.multiples[node][1] * factor % prime for node, factor in part], prime)
+        _pick(series, rows, factors, array, field_of(prime))
     return found
 
 
+def _recur(series: Array, program: Instructions, length: int, prime: int, budget: Meter) -> None:
+    carries, field = zeros(budget, len(program.kinds), WIDE), field_of(prime)
+    nonlinear = np.flatnonzero((program.kinds != SUM) & (program.kinds != VARIABLE))
+    for block in range(0, length, WIDE):
+        budget.check()
+        share(_carry, threads_for(len(nonlinear) * block * WIDE), 1, series, carries, program, nonlinear, block, field)
+        _extend(series, carries, program, reciprocals(whole(length), prime), block, min(block + WIDE, length), field)
+
+
+def _stages(instructions: list[Instruction]) -> list[list[Instruction]]:
+    """Group the instructions so that each needs only rows of earlier groups."""
+    depths: dict[int, int] = {}
+    stages: dict[int, list[Instruction]] = {}
+    for instruction in instructions:
+        depths[instruction[1]] = depth = 1 + max([depths.get(row, 0) for row, _ in instruction[2]])
+        stages.setdefault(depth, []).append(instruction)
+    return list(stages.values())
+
+
+def _evaluate(series: Array, program: Instructions, length: int, prime: int, budget: Meter) -> None:
+    plan = transform_of(size_for(length), prime)
+    work, threads = 20 * plan.size, threads_for(20 * plan.size * len(program.kinds))
+    scratch = zeros(budget, threads, 2, plan.size + WIDE)
+    for first, stop in portions(budget, len(program.kinds), work):
+        share(_combine, threads, 1, series, program, first, stop, length, scratch, plan, field_of(prime))
+
+
 @lru_cache(maxsize=8)
-def _reciprocals(length: int, prime: int) -> Array:
+def reciprocals(length: int, prime: int) -> Array:
     return to_doubles((invert(n or 1, prime) for n in range(length)), prime)
 
 
@@ -196,35 +200,45 @@ def _nonlinear(
 
 @entry
 def _combine(
+    tally: Array,
+    calls: Array,
+    thread: int,
     series: Array,
     program: Instructions,
     first: int,
     stop: int,
     length: int,
-    work: Array,
-    other: Array,
+    scratch: Array,
     plan: Transform,
     field: Field,
 ) -> None:
-    stride, terms, wide = series.shape[1], program.terms, np.int64(WIDE)
-    for i in range(first, stop):
+    """Carry out some sums and products of whole rows, none of which needs another."""
+    begin(calls, thread)
+    stride, terms, work, other = series.shape[1], program.terms, scratch[thread, 0], scratch[thread, 1]
+    done, task = 0, claim(tally, thread, np.int64(0), stop - first)
+    while task >= 0:
+        i = first + task
         target, at = program.targets[i] * stride + WIDE, terms.bounds[i]
         if program.kinds[i] == SUM:
             for n in range(0, length, WIDE):
                 store(series, target + n, combination(terms, i, series, WIDE + n, stride, field))
         else:
-            forward(series, terms.sources[at] * stride + WIDE, work, work, wide - WIDE, wide, plan, field)
-            forward(series, terms.sources[at + 1] * stride + WIDE, other, other, wide - WIDE, wide, plan, field)
+            forward(series, terms.sources[at] * stride + WIDE, work, plan, field)
+            forward(series, terms.sources[at + 1] * stride + WIDE, other, plan, field)
             for n in range(0, plan.size, WIDE):
                 store(work, n, times(load(work, n), load(other, n), field))
-            back(work, wide - WIDE, wide, work, plan, field)
+            back(work, plan, field)
             for n in range(0, length, WIDE):
                 store(series, target + n, product(load(work, n), plan.scale, field))
+        done, task = done + 1, claim(tally, thread, np.int64(0), stop - first)
+    meet(tally, done, stop - first)
+    end(tally, calls, thread)
 
 
 @entry
-def _pick(series: Array, rows: Array, factors: Array, length: int, found: Array, field: Field) -> None:
-    for k in range(len(rows)):
-        source, target = rows[k] * series.shape[1] + WIDE, k * found.shape[1]
-        for n in range(0, length, WIDE):
-            store(found, target + n, product(load(series, source + n), factors[k], field))
+def _pick(series: Array, rows: Array, factors: Array, found: Array, field: Field) -> None:
+    """Some rows at a time, so that each cache line is filled at once."""
+    for first in range(0, len(rows), WIDE):
+        for n in range(len(found)):
+            for k in range(first, min(first + WIDE, len(rows))):
+                found[n, k] = product(series[rows[k], WIDE + n], factors[k], field)

@@ -1,8 +1,8 @@
 """Number-theoretic transforms of the lower half of 4B or 6B coefficients, with B a power of two.
 
 The first pass takes a series modulo z^B - c for each fourth or sixth root of unity c. From there block j, a polynomial
-modulo z^n - roots[j]^2, splits into blocks 2j and 2j + 1, modulo z^(n/2) -+ roots[j]. A spectrum is kept in slices of
-WIDE points, a stride apart. Offsets count doubles, from the start of a contiguous array.
+modulo z^n - roots[j]^2, splits into blocks 2j and 2j + 1, modulo z^(n/2) -+ roots[j]. One series takes its lanes from
+neighbouring coefficients, or WIDE series have a lane each. Offsets count doubles, from the start of a contiguous array.
 
 Products of two halves never wrap around, so what follows a series' last coefficient need only be reduced, not zero.
 """
@@ -16,7 +16,7 @@ import numpy as np
 
 from ..field import SMOOTH_ORDER, invert, root_of_unity
 from .jit import Array, Field, inner, look_ahead, to_doubles
-from .lanes import WIDE, item, load_four, minus, plus, reduce, store, times, transpose
+from .lanes import WIDE, item, load, load_four, minus, plus, reduce, store, times, transpose
 
 
 class Transform(NamedTuple):
@@ -33,11 +33,6 @@ def size_for(length: int) -> int:
     """Return the least size for multiplying series of this length."""
     size = max(WIDE, 1 << (2 * length - 1).bit_length())
     return 3 * size // 4 if size >= 4 * WIDE and 3 * size >= 8 * length else size
-
-
-def size_below(size: int) -> int:
-    """Return the next smaller size, or 0."""
-    return size - WIDE if size <= 4 * WIDE else size * 3 // 4 if size % 3 else size * 2 // 3
 
 
 @lru_cache(maxsize=64)
@@ -104,45 +99,9 @@ def _has_odd_depth(size: int) -> bool:
 
 
 @inner
-def forward(
-    series: Array, at: int, work: Array, out: Array, to: int, stride: int, plan: Transform, field: Field
-) -> None:
-    """Store the reduced spectrum of coefficients below 0.6p. They may be at the start of `work`."""
-    blocks, roots, step = plan.blocks, plan.roots, plan.size // plan.blocks
-    _first_pass(series, at, work, plan, field)
-    if _has_odd_depth(step):
-        step //= 2
-        for block in range(blocks):
-            root = roots[blocks + block]
-            for i in range(2 * block * step, (2 * block + 1) * step, 4):
-                a, b = reduce(load_four(work, i), field), times(load_four(work, i + step), root, field)
-                store(work, i, plus(a, b))
-                store(work, i + step, minus(a, b))
-        blocks *= 2
-    while step > 4:
-        step, i = step // 4, 0
-        for j in range(blocks, 2 * blocks):
-            root, left, right, end = item(roots, j), item(roots, 2 * j), item(roots, 2 * j + 1), i + step
-            while i < end:
-                _put(work, i, step, _split(_four(work, i, step), root, left, right, field))
-                i += 4
-            i += 3 * step
-        blocks *= 4
-    four = np.int64(4)
-    for n in range(plan.size // WIDE):
-        root, left, right = (
-            load_four(plan.last_roots, 12 * n),
-            load_four(plan.last_roots, 12 * n + 4),
-            load_four(plan.last_roots, 12 * n + 8),
-        )
-        look_ahead(out, to + (n + 12) * stride)
-        a, b, c, d = _split(transpose(*_four(work, n * WIDE, four)), root, left, right, field)
-        _put(out, to + n * stride, four, (reduce(a, field), reduce(b, field), reduce(c, field), reduce(d, field)))
-
-
-@inner
-def _first_pass(series: Array, at: int, work: Array, plan: Transform, field: Field) -> None:
-    step, unit = plan.size // plan.blocks, plan.roots[0]
+def forward(series: Array, at: int, work: Array, plan: Transform, field: Field) -> None:
+    """Leave in `work` the reduced spectrum of coefficients below 0.6p."""
+    step, unit, four = plan.size // plan.blocks, plan.roots[0], np.int64(4)
     for i in range(0, step, 4):
         a, b = load_four(series, at + i), load_four(series, at + i + step)
         turned = times(b, unit, field)
@@ -155,21 +114,110 @@ def _first_pass(series: Array, at: int, work: Array, plan: Transform, field: Fie
             _put(work, i, step, (plus(first, b), minus(first, b), plus(second, turned), minus(second, turned)))
             store(work, i + 4 * step, minus(third, odd))
             store(work, i + 5 * step, plus(third, odd))
+    _split_down(work, plan.blocks, step, four, plan.roots, field)
+    for n in range(plan.size // WIDE):
+        root, left, right = _last_roots(plan.last_roots, n)
+        _put(
+            work,
+            n * WIDE,
+            four,
+            _reduced(_split(transpose(*_four(work, n * WIDE, four)), root, left, right, field), field),
+        )
 
 
 @inner
-def back(spectrum: Array, at: int, stride: int, work: Array, plan: Transform, field: Field) -> None:
-    """Leave in `work` the size times the lower coefficients, reduced. The spectrum is below p, and may be `work`."""
-    blocks, roots, four = plan.size // 4, plan.inverses, np.int64(4)
-    step = plan.size // blocks
+def back(work: Array, plan: Transform, field: Field) -> None:
+    """Turn a spectrum below p into the size times the lower coefficients, reduced."""
+    four = np.int64(4)
     for n in range(plan.size // WIDE):
-        look_ahead(spectrum, at + (n + 12) * stride)
-        root, left, right = (
-            load_four(plan.last_inverses, 12 * n),
-            load_four(plan.last_inverses, 12 * n + 4),
-            load_four(plan.last_inverses, 12 * n + 8),
-        )
-        _put(work, n * WIDE, four, transpose(*_merge(_four(spectrum, at + n * stride, four), root, left, right, field)))
+        root, left, right = _last_roots(plan.last_inverses, n)
+        _put(work, n * WIDE, four, transpose(*_merge(_four(work, n * WIDE, four), root, left, right, field)))
+    _merge_up(work, plan.size // 4, four, plan, field)
+
+
+@inner
+def forward_lanes(
+    series: Array,
+    at: int,
+    gap: int,
+    work: Array,
+    out: Array,
+    to: int,
+    stride: int,
+    size: int,
+    plan: Transform,
+    field: Field,
+) -> None:
+    """Store the reduced spectra of the series in each lane. Coefficients are a gap apart, and points a stride.
+
+    The size is a power of two, from 16 to that of the plan.
+    """
+    count, roots, wide = size // 4, plan.roots, np.int64(WIDE)
+    for n in range(count):
+        look_ahead(series, at + n * gap + WIDE)
+        look_ahead(series, at + (n + count) * gap + WIDE)
+        a, b = load(series, at + n * gap), load(series, at + (n + count) * gap)
+        turned = times(b, item(roots, 0), field)
+        _put(work, n * WIDE, count * WIDE, (plus(a, b), minus(a, b), plus(a, turned), minus(a, turned)))
+    _split_down(work, np.int64(4), count * WIDE, 4 * wide, roots, field)
+    for n in range(count):
+        root, left, right = item(roots, count + n), item(roots, 2 * (count + n)), item(roots, 2 * (count + n) + 1)
+        for i in range(4):
+            look_ahead(out, to + (4 * n + i) * stride + WIDE)
+            values = _split(_four(work, 4 * (n * WIDE + i), wide), root, left, right, field)
+            _put(out, to + 4 * (n * stride + i), stride, _reduced(values, field))
+
+
+@inner
+def back_lanes(spectra: Array, at: int, stride: int, work: Array, size: int, plan: Transform, field: Field) -> None:
+    """Leave in `work` the size times the lower coefficients in each lane, reduced."""
+    count, roots, wide = size // 4, plan.inverses, np.int64(WIDE)
+    for n in range(count):
+        root, left, right = item(roots, count + n), item(roots, 2 * (count + n)), item(roots, 2 * (count + n) + 1)
+        for i in range(4):
+            look_ahead(spectra, at + (4 * n + i) * stride + WIDE)
+            values = _four(spectra, at + 4 * (n * stride + i), stride)
+            _put(work, 4 * (n * WIDE + i), wide, _merge(values, root, left, right, field))
+    _merge_up(work, count, 4 * wide, plan, field)
+
+
+@inner
+def _last_roots(roots: Array, n: int) -> Any:
+    return load_four(roots, 12 * n), load_four(roots, 12 * n + 4), load_four(roots, 12 * n + 8)
+
+
+@inner
+def _reduced(values: Any, field: Field) -> Any:
+    return reduce(values[0], field), reduce(values[1], field), reduce(values[2], field), reduce(values[3], field)
+
+
+@inner
+def _split_down(work: Array, blocks: int, step: int, least: int, roots: Array, field: Field) -> None:
+    """Split blocks of `step` doubles until they have `least`, which is a power of four."""
+    if _has_odd_depth(step):
+        step //= 2
+        for block in range(blocks):
+            root = roots[blocks + block]
+            for i in range(2 * block * step, (2 * block + 1) * step, 4):
+                a, b = reduce(load_four(work, i), field), times(load_four(work, i + step), root, field)
+                store(work, i, plus(a, b))
+                store(work, i + step, minus(a, b))
+        blocks *= 2
+    while step > least:
+        step, i = step // 4, 0
+        for j in range(blocks, 2 * blocks):
+            root, left, right, end = item(roots, j), item(roots, 2 * j), item(roots, 2 * j + 1), i + step
+            while i < end:
+                _put(work, i, step, _split(_four(work, i, step), root, left, right, field))
+                i += 4
+            i += 3 * step
+        blocks *= 4
+
+
+@inner
+def _merge_up(work: Array, blocks: int, step: int, plan: Transform, field: Field) -> None:
+    """Merge blocks of `step` doubles into the lower coefficients."""
+    roots = plan.inverses
     while blocks >= 4 * plan.blocks:
         blocks, i = blocks // 4, 0
         for j in range(blocks, 2 * blocks):
@@ -185,12 +233,12 @@ def back(spectrum: Array, at: int, stride: int, work: Array, plan: Transform, fi
             a, b = load_four(work, i), load_four(work, i + step)
             store(work, i, reduce(plus(a, b), field))
             store(work, i + step, times(minus(a, b), root, field))
-    _last_pass(work, plan, field)
+    _last_pass(work, step * blocks // plan.blocks, plan, field)
 
 
 @inner
-def _last_pass(work: Array, plan: Transform, field: Field) -> None:
-    step, unit = plan.size // plan.blocks, plan.roots[0]
+def _last_pass(work: Array, step: int, plan: Transform, field: Field) -> None:
+    unit = plan.roots[0]
     for i in range(0, step, 4):
         a, b, c, d = _four(work, i, step)
         a, b, c, d = plus(a, b), minus(a, b), plus(c, d), minus(c, d)

@@ -16,7 +16,6 @@ from odescope.models import Settings
 from odescope.models.budget import Budget
 from odescope.pipeline.algebra import compiled, short
 from odescope.pipeline.algebra.calculus import Derivation, Differentiator
-from odescope.pipeline.algebra.compiled.network import FluxNetwork
 from odescope.pipeline.algebra.echelon import SparseEchelon
 from odescope.pipeline.algebra.field import PRIMES, residue
 from odescope.pipeline.algebra.jacobian import Jacobian
@@ -25,7 +24,6 @@ from odescope.pipeline.algebra.series import Problem
 from odescope.pipeline.algebra.tape import ONE, Tape
 from odescope.pipeline.algebra.values import Unrelated, Values
 from odescope.pipeline.analyze import analyze
-from odescope.pipeline.local import output_derivatives
 
 PRIME = PRIMES[0]
 kernels = pytest.mark.parametrize("kernel", [short, compiled], ids=["short", "long"])
@@ -105,13 +103,41 @@ def test_kernels_agree(seed, length):
     assert all_rows(compiled, problem, matrix, first, length) == all_rows(short, problem, matrix, first, length)
 
 
-@pytest.mark.parametrize(("seed", "length"), list(enumerate([2, 9, 10, 17, 24, 40, 75])))
-def test_columns_that_wait_for_a_batch_are_the_same(seed, length, monkeypatch):
-    monkeypatch.setattr(compiled.long, "_COLLECTING_LENGTH", 0)
-    monkeypatch.setattr(compiled.network, "_LEAST_COLUMNS", seed % 3 / 2)
-    problem, matrix, first, _ = random_system(seed, size=9)
-    assert FluxNetwork(matrix, first.values(), problem.start, True).tasks
+@pytest.mark.parametrize("sizes", [[1], [1, 8], [1, 16], [1, 8, 16, 32], [1, 8, 64], [1, 32, 128]], ids=str)
+def test_the_sizes_of_blocks_change_nothing(sizes, monkeypatch):
+    monkeypatch.setattr(compiled.levels, "block_sizes", lambda *_: sizes)
+    problem, matrix, first, _ = random_system(len(sizes), size=4)
+    assert all_rows(compiled, problem, matrix, first, 150) == all_rows(short, problem, matrix, first, 150)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_rows_may_be_skipped_and_outputs_dropped(seed):
+    problem, matrix, _, _ = random_system(seed, size=7)
+    first = {3 * n: gradient for n, gradient in enumerate([*matrix.rows.values()] * 6)}
+    both, random = [kernel.rows(problem, matrix, first, 30) for kernel in (short, compiled)], Random(seed)
+    for _ in range(29):
+        first = [output for n, output in enumerate(first) if n == 0 or random.random() < 0.85]
+        for rows in both:
+            rows.advance(first, ())
+        if random.random() < 0.7:
+            assert both[0].current() == both[1].current()
+
+
+@pytest.mark.parametrize("length", [3, 8, 9, 40])
+def test_a_jacobian_may_be_constant(length):
+    tape = Tape()
+    x, z = (tape.variable(name, varies=True) for name in "xz")
+    rates, gradient = {x: tape.sum([(z, 2), (x, -1)]), z: tape.scaled(x, 5)}, Differentiator(tape, {x, z})
+    problem = Problem(start=Unrelated(tape, PRIME, Random(0)), rates=rates, signals={})
+    matrix = Jacobian({state: gradient(rate) for state, rate in rates.items()}, rates, gradient)
+    first = {0: gradient(tape.times(x, z)), 1: {}}
     assert all_rows(compiled, problem, matrix, first, length) == all_rows(short, problem, matrix, first, length)
+
+
+def test_rows_are_the_same_when_the_budget_is_checked_after_every_step(monkeypatch):
+    monkeypatch.setattr(compiled.jit, "_WORK_PER_CALL", 0)
+    problem, matrix, first, _ = random_system(2, size=4)
+    assert all_rows(compiled, problem, matrix, first, 60) == all_rows(short, problem, matrix, first, 60)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -158,6 +184,7 @@ def test_a_kernel_stops_when_its_budget_is_spent(kernel):
     budget.checks = 0
     with pytest.raises(TimeoutError):
         rows.advance(first, ())
+        rows.current()
 
 
 def test_long_series_reserve_the_memory_that_they_take():
@@ -166,6 +193,7 @@ def test_long_series_reserve_the_memory_that_they_take():
     def run(budget):
         rows = compiled.rows(replace(problem, budget=budget), matrix, first, 600)
         rows.advance(first, ())
+        rows.current()
 
     run(Counting())
     tracemalloc.start()
@@ -185,23 +213,23 @@ def test_a_network_that_cannot_fit_ends_with_a_partial_result():
     assert result["a399"].verdict == "undetermined"
 
 
-def test_a_trial_shows_that_confounded_parameters_need_no_longer_series(monkeypatch):
+def test_a_rank_that_ends_early_needs_no_long_series(monkeypatch):
     lengths, rows = [], compiled.rows
     monkeypatch.setattr(compiled, "rows", lambda *arguments: lengths.append(arguments[-1]) or rows(*arguments))
-    monkeypatch.setattr(output_derivatives, "_LONG_ENOUGH_FOR_A_TRIAL", 200)
-    rates = [f"x{n}' = v{n}*w{n}*x{(n + 1) % 70}/(c{n} + x{n}) - k{n}*x{n}^2" for n in range(70)]
+    factors = "*".join(f"k{n}" for n in range(40))
+    rates = [f"x{n}' = {factors.replace('k', f'k{n}_')}*x{(n + 1) % 30}^2 - x{n}" for n in range(30)]
     result = analyze(odescope.parse("\n".join([*rates, "y = x0"])), Settings(), chooser=Chooser("long"))
-    assert lengths[0] == 128
-    assert len(result.steps) <= lengths[1] <= 4 * 70 + 2
-    assert set(result.names("unobservable")) >= {f"{name}{n}" for name in "vw" for n in range(70)}
-    assert result["k0"].verdict == "observable"
+    assert lengths == [128]
+    assert result.names("observable") == ("x0",)
 
 
 def test_threads_change_nothing(monkeypatch):
     problem, matrix, first, _ = random_system(1, size=11)
-    alone = all_rows(compiled, problem, matrix, first, 20)
+    monkeypatch.setattr(compiled.threads, "THREADS", 1)
+    alone = all_rows(compiled, problem, matrix, first, 70)
+    monkeypatch.setattr(compiled.threads, "THREADS", 3)
     monkeypatch.setattr(compiled.threads, "_LEAST_SHARED", 0)
-    assert all_rows(compiled, problem, matrix, first, 20) == alone
+    assert all_rows(compiled, problem, matrix, first, 70) == alone
 
 
 @pytest.mark.parametrize("name", ["c2m", "bolie", "2dof", "hiv-unknown", "ts-known", "ts-unknown", "jak-stat"])
