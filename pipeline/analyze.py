@@ -40,7 +40,8 @@ def analyze(
 ) -> Result:
     """Return a verdict on every unknown. A limit or Ctrl-C gives a partial result, with `stopped` set."""
     began, question, budget = time.perf_counter(), question_of(model, settings), budget or Budget(settings.time_limit)
-    inquiry = LocalInquiry(question, Context(question.settings, budget, progress, chooser or Chooser()))
+    chooser = chooser or Chooser(deadline=time.perf_counter() + budget.seconds_left)
+    inquiry = LocalInquiry(question, Context(question.settings, budget, progress, chooser))
     with budget.guard() as ending, arithmetic_faults_as_errors():
         inquiry.run()
     enclosure, findings = inquiry.enclosure, inquiry.first.findings if inquiry.first else Findings()

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import sys
+import time
 from dataclasses import dataclass
 from types import ModuleType
 from typing import Literal, cast
@@ -18,6 +20,7 @@ class Chooser:
     """Runs on FLINT until the estimated time spent there would have paid for loading the compiled code."""
 
     forced: Literal["short", "long"] | None = None
+    deadline: float = math.inf  # by `time.perf_counter`. Loading cannot be cut short, so it does not begin just before
     _spent: float = 0.0
 
     def kernel(self, short_seconds: float, long_seconds: float) -> Kernel:
@@ -29,7 +32,8 @@ class Chooser:
         if self.forced == "short" or (self.forced is None and saving <= 0):
             return None
         self._spent += saving
-        if self.forced is None and self._spent < _LOADING_SECONDS and f"{__package__}.compiled" not in sys.modules:
+        too_dear = min(self._spent, self.deadline - time.perf_counter()) < _LOADING_SECONDS
+        if self.forced is None and too_dear and f"{__package__}.compiled" not in sys.modules:
             return None
         from . import compiled
 

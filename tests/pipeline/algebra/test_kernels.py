@@ -1,6 +1,8 @@
 """One suite for both kernels and both echelon forms."""
 
 import math
+import sys
+import time
 import tracemalloc
 from collections import Counter
 from dataclasses import replace
@@ -221,6 +223,12 @@ def test_a_rank_that_ends_early_needs_no_long_series(monkeypatch):
     result = analyze(odescope.parse("\n".join([*rates, "y = x0"])), Settings(), chooser=Chooser("long"))
     assert lengths == [128]
     assert result.names("observable") == ("x0",)
+
+
+def test_the_compiled_kernel_is_not_loaded_when_time_is_nearly_up(monkeypatch):
+    monkeypatch.delitem(sys.modules, compiled.__name__)
+    assert Chooser(deadline=time.perf_counter()).kernel(100.0, 1.0) is short
+    assert Chooser().kernel(100.0, 1.0) is compiled
 
 
 def test_threads_change_nothing(monkeypatch):
