@@ -4,19 +4,15 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable
 from dataclasses import dataclass
 from random import Random
 
-from flint import nmod_poly
-
-from ..algebra.calculus import Differentiator, Gradient
 from ..algebra.echelon import SparseEchelon
-from ..algebra.field import Vector, add_multiple
-from ..algebra.short import SparseRows
+from ..algebra.field import Vector
 from ..algebra.tape import PRODUCT
 from ..algebra.work import Work
 from .dynamics import Dynamics, TruePoint
+from .gradient_rows import GradientRows
 from .taylor import Trajectory
 
 _PLATEAU = 24  # orders without news that end the search from a special start, as in the local analysis
@@ -68,49 +64,21 @@ def _eliminate(
 ) -> Work[tuple[SparseEchelon, int] | None]:
     """Return the echelon form of the outputs' gradients, or None if the series are too short to settle its rank."""
     prime, unknowns = sample.prime, set(local.moving if local else dynamics.unknowns)
-    rows, starts = yield from gradient_rows(dynamics, sample, length, unknowns)
-    echelon, live = SparseEchelon(unknowns, prime), set(dynamics.outputs)
+    rows = GradientRows(dynamics, sample, unknowns)
+    yield from rows.begin(length)
+    echelon, live = SparseEchelon(unknowns, prime), list(dynamics.outputs)
     last, full = (local.order, len(unknowns) - local.deficiency) if local else (0, len(unknowns))
     for order in range(length):
-        for output, row in rows.current().items():
+        for output in list(live):
             yield 0.0
-            if echelon.insert(row := at_start(row, starts, prime)) is None:
+            if echelon.insert(rows.next(output, order)) is None:
                 last = max(last, order)
             elif dynamics.generic and not local:
                 live.remove(output)
         final = dynamics.depth if dynamics.hidden else _final_order(dynamics, last, delay)
         if order >= final or echelon.rank >= full:
             return echelon, final
-        rows.advance(live, ())
     return None
-
-
-def gradient_rows(
-    dynamics: Dynamics, sample: TruePoint, length: int, unknowns: Iterable[int], changes: dict[int, int] | None = None
-) -> Work[tuple[SparseRows, dict[int, Vector]]]:
-    """Return the gradients of the outputs' derivatives by states and parameters, and those of the starts."""
-    gradient, prime = Differentiator(dynamics.tape, {*unknowns, *dynamics.rates}), sample.prime
-    states = [node for node in dynamics.upstream(dynamics.outputs) if node in dynamics.rates]
-    first = {output: gradient(output) for output in dynamics.outputs}
-    matrix, starts = ({x: gradient(part[x]) for x in states} for part in (dynamics.rates, dynamics.starts))
-    entries = [node for part in (first, matrix, starts) for row in part.values() for node in row.values()]
-    trajectory = Trajectory(dynamics, sample, entries, changes)
-    yield from trajectory.extend(length)
-    series = {node: nmod_poly(trajectory.series[node], prime) for node in entries}
-
-    def evaluated(rows: dict[int, Gradient]) -> dict[int, dict[int, nmod_poly]]:
-        return {key: {x: series[node] for x, node in row.items() if series[node]} for key, row in rows.items()}
-
-    numbers = {key: {x: int(entry[0]) for x, entry in row.items()} for key, row in evaluated(starts).items()}
-    return SparseRows(evaluated(matrix), evaluated(first), length), numbers
-
-
-def at_start(row: Vector, starts: dict[int, Vector], prime: int) -> Vector:
-    """Return a gradient by states and parameters as one by the unknowns."""
-    total = {column: entry for column, entry in row.items() if column not in starts}
-    for state in row.keys() & starts.keys():
-        add_multiple(total, starts[state], row[state], prime)
-    return total
 
 
 def _best_to_fix(dynamics: Dynamics, directions: list[Vector], prime: int) -> tuple[tuple[int, ...], frozenset[int]]:
