@@ -108,15 +108,20 @@ class JetRing:
             terms.append(((yield from product(numerator, polynomial.derivative(place))), denominator))
         return (yield from sum_of(terms, one))[0]
 
+    def _generic_trajectory(self) -> Trajectory:
+        """Series whose equations the constraints do not use are arbitrary, which spares the rest of a network."""
+        knowledge, prime, varies = self._knowledge, self._knowledge.prime, self._dynamics.tape.varies
+        random = Random(knowledge.sample.seed)
+        bound = {*self._rates, *(self._owners[x] for x in self._constraints if x in self._owners)}
+        starts = {x: knowledge.value(x) if x in self.still else random.randrange(1, prime) for x in sorted(bound)}
+        free = (x for x in self._symbols if varies[x] and x not in bound)
+        given = {x: [random.randrange(prime) for _ in range(len(self.states) + 3)] for x in free}
+        roots = [*self._symbols, *self._constraints]
+        return Trajectory(self._dynamics, knowledge.sample, roots, starts | self._changes, given=given)
+
     def holds(self, polynomial: nmod_mpoly) -> Work[bool]:
         """Return whether it vanishes on a generic trajectory."""
-        knowledge, prime = self._knowledge, self._knowledge.prime
-        if self._trajectory is None:
-            random = Random(knowledge.sample.seed)
-            starts = {x: random.randrange(1, prime) for x in self._dynamics.rates}
-            starts |= {x: knowledge.value(x) for x in self.still}
-            roots = [*self._symbols, *self._constraints]
-            self._trajectory = Trajectory(self._dynamics, knowledge.sample, roots, starts | self._changes)
+        prime, self._trajectory = self._knowledge.prime, self._trajectory or self._generic_trajectory()
         for node, order in self.jets[len(self._point) :]:
             yield from self._trajectory.extend(order + 1)
             self._point.append(self._trajectory.series[node][order] * factorial(order) % prime)

@@ -24,6 +24,7 @@ from .knowledge import Knowledge
 from .taylor import Trajectory, gradients
 
 _FEW = 100  # coefficients, whose series are examined as fast as anything else
+_AS_ONE_NODE = 4  # coefficients that cost as much at the true point, whose series are at hand, as a node elsewhere
 _MOST_AT_TRUTH, _MOST_IN_SERIES = 2000, 12_000  # coefficients up to which the series are examined
 
 
@@ -60,7 +61,9 @@ class KnownRatios:
             return False
         if (yield from self._is_only_one_of_model()):
             return True
-        return len(self.monomials) <= _MOST_IN_SERIES and (yield from self._is_only_one_of_series())
+        count, nodes = len(self.monomials), self._knowledge.dynamics.upstream(node for node, _ in self._jets)
+        is_cheaper = min(_AS_ONE_NODE * len(nodes), _MOST_AT_TRUTH) < count <= _MOST_IN_SERIES
+        return is_cheaper and (yield from self._is_only_one_of_series())
 
     def _is_only_one_of_model(self) -> Work[bool]:
         """Whether a trajectory fills the state space, on which the jets fill one irreducible hypersurface."""
