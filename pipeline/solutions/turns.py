@@ -11,6 +11,7 @@ from ..algebra.work import Work, advance
 TURN = 0.004  # seconds
 LARGEST_STEP = 4.0  # a route that announces more seconds than this is given up, which also bounds its memory
 _STEEPEST = 2.0  # seconds from which the share of a task falls no further
+_LONG_STEP = 0.7  # seconds; one that takes more counts in full, since it may have to be left out at a time limit
 _SLOWED = 4  # how much more a task's seconds count, until that has made up for its handicap
 _DISCOUNT = 0.15  # what a second counts for, while a task is promising
 
@@ -44,7 +45,7 @@ class Task:
         return float(wait + seconds * (linear + square * min(seconds, _STEEPEST)))
 
     def _count(self, seconds: float) -> float:
-        return seconds * _DISCOUNT if self.is_promising() else seconds
+        return seconds * _DISCOUNT if seconds < _LONG_STEP and self.is_promising() else seconds
 
     def turn(self, has_news: Callable[[], bool]) -> Work[bool]:
         """Run for a while, and return whether there is more to do."""
