@@ -138,8 +138,9 @@ def walk(roots: Iterable[Expr], seen: set[Expr] | None = None) -> Iterator[Expr]
     pending = iter(list(roots))
     while True:
         for node in pending:
-            if node not in seen:
-                seen.add(node)
+            count = len(seen)
+            seen.add(node)
+            if len(seen) > count:  # SymPy's hash is too slow to ask for twice
                 if arguments := node._args:
                     parents.append((node, pending))
                     pending = iter(arguments)

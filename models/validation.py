@@ -16,6 +16,8 @@ from .expressions import TIME, check_node, names_in, walk
 if TYPE_CHECKING:
     from .model import Experiment, Model
 
+_PLAIN = Symbol("x")._hashable_content()[1:]  # what a symbol without assumptions has beside its name
+
 
 def ordered_definitions(definitions: Mapping[str, Expr]) -> dict[str, Expr]:
     """Return the definitions, each after those it uses and otherwise in the order given, which graphlib would lose."""
@@ -70,13 +72,14 @@ def _check_type(name: str, expression: object) -> None:
 
 
 def _check_expressions(model: Model) -> None:
-    seen: set[Expr] = {TIME, *map(Symbol, model.names)}
+    names, seen = set(model.names), {TIME}
     for name, expression in model.expressions():
         _check_type(name, expression)
         try:
             for node in walk([expression], seen):
-                check_node(node)
-                if node.is_Symbol:
+                if not node.is_Symbol:
+                    check_node(node)
+                elif not (type(node) is Symbol and node.name in names and node._hashable_content()[1:] == _PLAIN):
                     raise ModelError(f"'{node.name}' is not declared", suggest(node.name, model.names, "Declare it"))
         except ModelError as error:
             raise ModelError(f"in the expression for '{name}', {error.cause}", error.remedy).about(name) from None

@@ -11,11 +11,11 @@ from functools import cmp_to_key, partial
 from itertools import filterfalse
 from operator import attrgetter
 
-from sympy import Add, Basic, Expr, Mul, Pow, Rational, S, Symbol
+from sympy import Add, Basic, Expr, Mul, Pow, Rational, S, Symbol, log
 from sympy.core.basic import ordering_of_classes
 
 from ...models import ModelError
-from ...models.expressions import check_node
+from ...models.expressions import Switch, check_node
 from .functions import raised
 
 Factors = list[tuple[Expr, int]]  # a product not yet built: each factor with its exponent, 1 or -1
@@ -34,7 +34,7 @@ class _Factor:
 
     def __init__(self, expression: Expr) -> None:
         self.expression, self.order = expression, _order(expression)
-        self.is_base = type(expression) is Symbol or expression.is_Add  # SymPy leaves its whole powers as they are
+        self.is_base = _is_base(expression)
         self.terms: tuple[_Term, ...] = ()  # of a sum, once they are needed
 
 
@@ -105,7 +105,7 @@ class Arithmetic:
         exponents: dict[_Factor, int] = {}
         for factor, exponent in factors:
             if not factor.is_Rational:
-                if factor.is_Pow and factor.exp.is_Integer and (type(factor.base) is Symbol or factor.base.is_Add):
+                if factor.is_Pow and factor.exp.is_Integer and _is_base(factor.base):
                     factor, exponent = factor.base, factor.exp.p * exponent
                 base = self._factors.get(factor) or self._factor(factor)
                 exponents[base] = exponents[base] + exponent if base in exponents else exponent
@@ -151,6 +151,11 @@ class Arithmetic:
             total = self._sums[terms] = Add._from_args(tuple(map(_EXPRESSION, terms)), True)
             self._factor(total).terms = terms
         return total
+
+
+def _is_base(node: Expr) -> bool:
+    """Return whether SymPy leaves the node's whole powers as they are, and merges them with no other factor."""
+    return type(node) is Symbol or node.is_Add or (isinstance(node, log | Switch) and not node.is_number)
 
 
 def _order(node: Expr) -> tuple:

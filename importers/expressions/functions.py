@@ -9,7 +9,7 @@ import sympy
 from sympy import Expr, S
 
 from ...models import ModelError
-from ...models.expressions import SMOOTH, SWITCHES, Cases, GreaterEqual, check_node, power
+from ...models.expressions import SMOOTH, SWITCHES, TIME, Cases, GreaterEqual, check_node, power
 from ...models.numeric import Evaluator
 
 _ANY = range(1, 2**31)
@@ -30,12 +30,19 @@ def _exp(argument: Expr) -> Expr:
     return sympy.exp(argument)
 
 
+def _log(argument: Expr) -> Expr:
+    """SymPy takes long to find that it knows nothing of a ratio of symbols."""
+    factors = [x.base if x.is_Pow and x.exp.is_Integer else x for x in sympy.Mul.make_args(argument)]
+    return sympy.log(argument, evaluate=not all(type(x) is sympy.Symbol and x != TIME for x in factors))
+
+
 _ONE_ARGUMENT: dict[str, Callable[..., Expr]] = {
     **{name: function for name, function in SMOOTH.items() if name != "atan2"},
     **{f"arc{name[1:]}": function for name, function in SMOOTH.items() if name[0] == "a" and name != "atan2"},
     **{name: SWITCHES[name] for name in ("not", "abs", "sign", "floor", "ceil", "factorial")},
     "exp": _exp,
-    "ln": sympy.log,
+    "log": _log,
+    "ln": _log,
     "log2": lambda x: sympy.log(x) / sympy.log(2),
     "log10": lambda x: sympy.log(x) / sympy.log(10),
     "sqrt": lambda x: raised(x, S.Half),

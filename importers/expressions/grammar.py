@@ -26,6 +26,7 @@ from .lexer import ADJACENT, END, Tokens, is_name, is_number, shown, tokenize, u
 
 _COMPARISONS = {kind.notation: kind for kind in COMPARISONS}
 _CONNECTIVES = {"&&": AllOf, "||": AnyOf}
+_SCALING, _AFTER_A_FACTOR, _ZERO = frozenset({"*", "/", "//"}), frozenset({*"+-*/)", END}), S.Zero
 _SIGNS, _BINDING, _ENDS = frozenset("+-"), frozenset({"^", "**", ADJACENT}), frozenset({")", ",", END})
 
 
@@ -114,18 +115,18 @@ class Parser:
         return [(self._arithmetic.sum(terms), 1)]
 
     def _product(self) -> Factors:
-        tokens = self._tokens
+        tokens, items, atoms = self._tokens, self._tokens.items, self._atoms
         operand = self._ratio if self._dialect.ratios else self._factor
         factors = operand()
-        while True:
-            if (operator := tokens.items[tokens.position]) == "*":
+        while (operator := items[tokens.position]) in _SCALING and (operator != "//" or self._is_ratio()):
+            tokens.position = position = tokens.position + 1
+            atom = atoms.get(items[position])
+            if atom is not None and items[position + 1] in _AFTER_A_FACTOR and atom is not _ZERO:  # the usual case
                 tokens.position += 1
-                factors += operand()
-            elif operator == "/" or (operator == "//" and self._is_ratio()):
-                tokens.position += 1
-                factors += self._arithmetic.reciprocal(operand())
+                factors.append((atom, 1 if operator == "*" else -1))
             else:
-                return factors
+                factors += operand() if operator == "*" else self._arithmetic.reciprocal(operand())
+        return factors
 
     def _ratio(self) -> Factors:
         factors = self._factor()

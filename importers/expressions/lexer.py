@@ -16,7 +16,7 @@ ADJACENT = "\u2063"  # put between the factors of a product without a sign, such
 SUPERSCRIPT_LETTERS = "ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻᵝᵞᵟᶿ"
 NUMBER = r"(?:[0-9]+(?:\.(?!\.\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _UP_TO_QUOTE = rf'{QUOTED}|".*'  # an unclosed quote takes the rest, so that nothing is scanned twice
-_NAME = r"[^\W\d](?:[\w\u0300-\u036f]+|₋(?=[₀-₉]))*+"
+_NAME = r"[^\W\d][A-Za-z0-9_]*+(?:[\w\u0300-\u036f]+|₋(?=[₀-₉]))*+"
 _ARROW = "<--?>|<=>|--?>|=>"
 _OPERATOR = r"//|&&|\|\||[<>=!:]=|\.\.\.|\.[*/^]"
 _TOKEN = re.compile(rf"[()+]|\*\*?|{_NAME}|{NUMBER}|{_ARROW}|{_OPERATOR}|{_UP_TO_QUOTE}|#.*|\S")
@@ -134,7 +134,7 @@ class Tokens:
         return ModelError(cause, remedy, line=self.line)
 
     def refuse_decimal_comma(self) -> None:
-        if self.peek() == "," and self.peek(-1).isdigit() and is_number(self.peek(1)):
+        if self.peek(-1).isdigit() and self.peek() == "," and is_number(self.peek(1)):
             whole, fraction = self.peek(-1), self.peek(1)
             if re.fullmatch(r"[1-9]\d{0,2},\d{3}(\.\d*)?", f"{whole},{fraction}"):
                 raise self._grouped_digits(",")

@@ -116,7 +116,7 @@ def _differentiated(tokens: Tokens, time: str) -> str | None:
 
 
 def of_time(tokens: Tokens, time: str) -> bool:
-    return tokens.accept("(", time, ")") or tokens.accept("(", "t", ")")
+    return tokens.peek() == "(" and (tokens.accept("(", time, ")") or tokens.accept("(", "t", ")"))
 
 
 def _by_time(tokens: Tokens, time: str) -> bool:

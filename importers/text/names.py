@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Collection
 from enum import Enum
 from functools import cached_property
-from itertools import filterfalse
+from itertools import compress, filterfalse
 
 from sympy import Expr, Symbol
 
@@ -44,7 +44,7 @@ class NameTable:
         self._unknowns, self.exponents = 0, {"ⁿ"}
 
     def of(self, *kinds: NameKind) -> tuple[str, ...]:
-        return tuple(name for name, kind in self.kinds.items() if kind in kinds)
+        return tuple(compress(self.kinds, map(kinds.__contains__, self.kinds.values())))
 
     def declare(self, name: str, kind: NameKind, line: int | None) -> None:
         if name in self.kinds:

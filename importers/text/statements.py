@@ -194,10 +194,11 @@ def list_items(statements: Iterable[Statement]) -> Iterator[Tokens]:
                 break
             start = tokens.position
             yield tokens
-            tokens.refuse_decimal_comma()
-            if tokens.peek() not in (END, ",", ";"):
+            if (following := tokens.peek()) == ",":
+                tokens.refuse_decimal_comma()
+            elif following not in (END, ";"):
                 bare = is_name(token) and tokens.items[start + 1 : tokens.position] in ([], ["(", "t", ")"])
-                if not (is_name(tokens.peek()) and (bare or tokens.peek(1) == "=")):
+                if not (is_name(following) and (bare or tokens.peek(1) == "=")):
                     raise tokens.unexpected("a comma")
 
 

@@ -52,14 +52,16 @@ class SparseRows:
 
     def _next(self, row: Row, settled: Collection[int]) -> Row:
         self._budget.check()
-        length = self._length
-        result = {column: entry.derivative() for column, entry in row.items() if column not in settled}
-        for variable in result.keys() & self._matrix.keys():
+        length, result = self._length, {}
+        for column, entry in row.items():
+            if column not in settled and (derivative := entry.derivative()):
+                result[column] = derivative
+        for variable in (row.keys() & self._matrix.keys()).difference(settled):
             times = row[variable].mul_low
             for column, entry in self._matrix[variable].items():
                 term = times(entry, length)
                 result[column] = result[column] + term if column in result else term
-        return {column: entry for column, entry in result.items() if entry}
+        return result
 
 
 def _solve(problem: Problem, nodes: Sequence[int], length: int) -> dict[int, nmod_poly]:

@@ -178,7 +178,7 @@ class ObservabilityMatrix:
         if not self.plan.generic:
             return frozenset()
         orders, columns = self.findings.orders, start.flow.start
-        return frozenset(x for x in variables if (at := orders.get(columns.get(x, x))) is not None and at < order)
+        return frozenset([x for x in variables if (at := orders.get(columns.get(x, x))) is not None and at < order])
 
     def reachable(self, reach: Callable[[FlowStart], Iterable[int]]) -> set[int]:
         """Return the columns that the flows' variables given by `reach`, or a steady state, depend on."""

@@ -92,6 +92,7 @@ class _FlowRows:
         self._having: set[int] = set()
         self._order = self._length = 0
         self._variables: set[int] = set()
+        self._settled: set[int] = set()
 
     def rows(self, order: int, length: int) -> Mapping[int, Mapping[int, int]]:
         """Return the rows of this order for `outputs`; `length` is for the series, if new ones are needed."""
@@ -102,8 +103,9 @@ class _FlowRows:
             self._rows, self._order, self._length = self._begin(length), 0, length
         while self._order < order:
             self._matrix.context.budget.check()
-            variables = self._variables if len(self.outputs) > 1 else ()
-            self._rows.advance(self.outputs, self._matrix.settled(self.start, variables, self._order))
+            if len(self.outputs) > 1 and self._order:
+                self._settled |= self._matrix.settled(self.start, self._variables - self._settled, self._order)
+            self._rows.advance(self.outputs, self._settled)
             self._order += 1
         self._having = set(self.outputs)
         return self._rows.current()
@@ -119,7 +121,7 @@ class _FlowRows:
         measured = self._matrix.measured(start)
         matrix = start.jacobian(first.values(), measured)
         gradients = *first.values(), *matrix.rows.values()
-        self._variables = set().union(*gradients)
+        self._variables, self._settled = set().union(*gradients), set()
         problem = Problem(start=start, rates=matrix.rates, signals=start.signals(length), budget=context.budget)
         matrix = replace(matrix, rows={**matrix.rows, **start.chain(length)})
         sizes = len(first), len(matrix.rows), len(measured), len(self._variables), sum(map(len, gradients))

@@ -14,7 +14,7 @@ from ..algebra.meter import UNLIMITED, Meter
 from ..experiments.plan import Block, Plan
 
 _SECONDS_PER_ENTRY = 2e-7  # of the sparse form
-_FEW_COLUMNS = 32
+_FEW_COLUMNS, _LITTLE_WORK = 32, 1000
 _DENSE_FILL = 0.1  # the share of a dense update's entries above which the sparse form is the slower
 
 
@@ -29,12 +29,20 @@ class _Level:
         form = self.form
         rest = form.insert(row)
         if isinstance(form, SparseEchelon):
-            rank, work, form.work = form.rank, form.work, 0
-            filled = work > 1000 + _DENSE_FILL * rank * (len(self.columns) - rank) / 8
-            filled |= type(row) is DenseVector and 2 * len(row) > len(self.columns) > _FEW_COLUMNS
-            if compiled := self._chooser.compiled((work + len(row)) * _SECONDS_PER_ENTRY if filled else 0):
-                self.form = compiled.DenseEchelon(self.columns, self._prime, form.rows(), self._budget)
+            work, form.work = form.work, 0
+            if self._chooser.forced or self._has_filled(row, work):
+                self._turn_dense((work + len(row)) * _SECONDS_PER_ENTRY)
         return rest
+
+    def _has_filled(self, row: Mapping[int, int], work: int) -> bool:
+        if type(row) is DenseVector and 2 * len(row) > len(self.columns) > _FEW_COLUMNS:
+            return True
+        work -= _LITTLE_WORK
+        return work > 0 and work > _DENSE_FILL * self.form.rank * (len(self.columns) - self.form.rank) / 8
+
+    def _turn_dense(self, saving: float) -> None:
+        if compiled := self._chooser.compiled(saving):
+            self.form = compiled.DenseEchelon(self.columns, self._prime, self.form.rows(), self._budget)
 
 
 class RowSpace:
