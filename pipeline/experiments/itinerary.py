@@ -74,6 +74,7 @@ class Rest:
     mode: Mode
     values: Mapping[str, float]  # of the states that come to rest, roughly
     zeros: frozenset[str]  # those among them that rest at zero, and would stay there whatever the others did
+    faint: frozenset[str]  # others that cannot be told from zero, such as a velocity
     constants: Mapping[str, float]  # the parameters, known constants and inputs that gave those values
     exponential: bool  # the states that vanish do so exponentially
 

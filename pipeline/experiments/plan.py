@@ -81,6 +81,7 @@ class Equilibrium:
     origin: dict[int, int]
     system: SmoothSystem  # with the states that come to rest at zero
     rough: dict[int, float]  # the resting values of a simulation, and the constants that gave them
+    faint: set[int]  # resting values that the simulation cannot tell from zero
     is_free: bool  # unknown initial conditions can lead to any steady state near it
 
 

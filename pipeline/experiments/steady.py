@@ -70,12 +70,15 @@ class Settler:
     def _is_as_simulated(self) -> bool:
         """A component of the steady states betrays itself by what vanishes on it, or by equal resting values."""
         point = self._point
-        rough = sorted((rest.rough[x], x) for rest in self.equations for x in rest.states.values() if x != ZERO)
+        rough = sorted(
+            (rest.rough[x], x) for rest in self.equations for x in {*rest.states.values()} - {ZERO} - rest.faint
+        )
         twins = ((x, y) for (a, x), (b, y) in pairwise(rough) if a and math.isclose(a, b, rel_tol=_SAME))
-        if not all(point[node] or not value for value, node in rough) or any(point[x] != point[y] for x, y in twins):
+        if not all(point[node] for _, node in rough) or any(point[x] != point[y] for x, y in twins):
             return False
         for rest, rates in self._rates.items():
-            simulated = Estimates(self._tape, rest.rough, {x: _ROUGH * abs(value) for x, value in rest.rough.items()})
+            errors = {x: (2 if x in rest.faint else _ROUGH) * abs(value) for x, value in rest.rough.items()}
+            simulated = Estimates(self._tape, rest.rough, errors)
             nodes = self._tape.cone([*rates, *(slope for rate in rates for slope in self._gradient(rate).values())])
             point.evaluate(nodes)
             if IMAGINARY in nodes or not all(point[node] or simulated.is_zero(node) for node in nodes):

@@ -97,6 +97,7 @@ class Walker:
             simulated = {values[state]: value for state, value in rough.items()}
             variables = {name: self.own.get(name, nodes[name]) for name in rest.constants}
             simulated |= {self.values.get(node, node): rest.constants[name] for name, node in variables.items()}
-            rests[key] = Equilibrium(self.flow_of(system, values), values, origin, conserving, simulated, free)
+            faint = {values[nodes[name]] for name in rest.faint}
+            rests[key] = Equilibrium(self.flow_of(system, values), values, origin, conserving, simulated, faint, free)
         self.block.rest = rests[key]
         self.values = self.values | self.free | rests[key].states

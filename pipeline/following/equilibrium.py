@@ -17,6 +17,7 @@ from .balls import ImpreciseError, NullBasis, log_size, matrix, may_be_zero, row
 from .jets import Jet, Row
 
 _MOST_ITERATIONS = 40
+_FAINT = 40  # bits below the largest value, from where a value may be zero and is found to an absolute accuracy
 _ASTRAY = 0.02  # how far from the simulated value, relatively, is another steady state
 
 
@@ -55,7 +56,7 @@ class NewtonRest:
     def _solve(self, origin: Jet, points: Sequence[tuple[Jet, Row]] | None) -> Jet | None:
         states, size = self._states, len(self._states)
         jet = origin.with_({x: arb(self._rough[x]) for x in states}, {x: [] for x in states})
-        laws, largest = self._laws(points), arb(max(map(abs, self._rough.values()), default=0) or 1)
+        laws, least = self._laws(points), log_size(arb(max(map(abs, self._rough.values()), default=0))) - _FAINT
         chosen: Sequence[int] | None = None
         for _ in range(_MOST_ITERATIONS):
             self._spend(self._cost * 3 + 0.1 * size**3)
@@ -71,7 +72,7 @@ class NewtonRest:
                 x: (jet.values[x] - dx).mid() if x in self._resting.rates else arb(0)
                 for x, dx in zip(states, change, strict=True)
             }
-            sizes = {x: log_size(moved[x] if self._rough[x] else largest) for x in self._moving}
+            sizes = {x: max(log_size(moved[x]), least) for x in self._moving}
             done = all(log_size(moved[x] - jet.values[x]) < bits - 1.2 * self._accuracy for x, bits in sizes.items())
             jet = jet.with_(moved, {})
             if done:

@@ -8,6 +8,7 @@ import numpy
 
 from ...models.reasons import listed
 from ..algebra.floats import Estimates
+from ..experiments.starts import staying_zero
 from .integration import Integration
 from .position import ABSOLUTE
 
@@ -16,6 +17,13 @@ _SWING, _CALM = 1e-4, 0.01  # of its peak, for a state to count as oscillating, 
 _FAST = 30  # a fall within an epoch that no power of time is likely to give
 _UNDAMPED, _RISING, _RISING_FOR_GOOD = 3, 3, 36  # epochs in a row
 _VAST = 1e9  # times the largest initial value
+
+
+def zeros_among(run: Integration, vanished: set[int]) -> set[int]:
+    """Return the vanished states that would stay at zero, whatever the other states did."""
+    values = run.position.values
+    held = {x for x in run.system.workspace.symbols if x not in run.states and values.get(x) == 0}
+    return staying_zero(run.system, vanished | held) - held
 
 
 class Epochs:
@@ -31,7 +39,7 @@ class Epochs:
         self._scale = self.peaks.max(initial=1.0)
         self.moving = numpy.ones(len(run.states), dtype=bool)
         self.vanished = self.slow = ~self.moving  # the slow ones vanished like a power of time
-        self.gone = self.vanished  # those that approach no small value other than zero
+        self.faint = self.vanished  # below what the solver resolves
         self._swung = self._sustained = ~self.moving
         self._travel = self._rising = self._undamped = numpy.zeros(len(run.states))
         self.elapsed = 0.0
@@ -57,10 +65,13 @@ class Epochs:
         self._rising = (self._rising + 1) * (size > 1.2 * last)
         vanished = (extent <= floor) | ((extent <= _VANISHED * self.peaks) & (size <= last))
         self.slow = self.slow | (vanished & ~self.vanished & (last < _FAST * size) & (size > floor))
-        self.gone = vanished & ((sizes > 0.5 * size) | (y <= 0))
+        self.faint = extent <= floor
         self.vanished, self.moving = vanished, ~(vanished | (sizes <= _STILL * size))
         if self.are_needed_still:  # a slow process shows in rates that do not balance
             self.moving |= self._unbalanced(y, numpy.where(vanished, 2 * size + floor, _STILL * size))
+            if (fading := vanished & (extent > floor) & (sizes > _STILL * size)).any():  # perhaps to a tiny value
+                zeros = zeros_among(self._run, set(self.states(vanished)))
+                self.moving |= fading & [state not in zeros for state in self._run.states]
         self.last = self._low = self._high = y
         self._sizes, self._travel, self.elapsed = sizes, 0 * sizes, elapsed
 

@@ -126,15 +126,16 @@ class Scout:
         replace(period, legs=legs, integrated=states, diary=Diary()).run(math.inf, settling)
         if any(agenda.is_waiting for agenda in period.agendas):
             raise NotFollowedError(Unfollowed.DELAY_AT_REST())
-        position.values, position.resting = position.values | settling.values, False
+        outcome = settling.outcome
+        position.values, position.resting = position.values | outcome.values, False
         *steps, last = (leg for leg in legs if isinstance(leg, Jump | Phase))
-        names = {state: workspace.symbols[state].name for state in settling.values}
-        values = {names[state]: value for state, value in settling.values.items()}
+        names = {state: workspace.symbols[state].name for state in outcome.values}
+        values = {names[state]: value for state, value in outcome.values.items()}
         constants = {
             name: position.values[node] for name, node in workspace.nodes.items() if node not in position.states
         }
-        zeros = frozenset(names[state] for state in settling.zeros)
-        return Rest(tuple(steps), last.mode, values, zeros, constants, settling.exponential)
+        zeros, faint = (frozenset(names[state] for state in states) for states in (outcome.zeros, outcome.faint))
+        return Rest(tuple(steps), last.mode, values, zeros, faint, constants, outcome.exponential)
 
     def _watch(self, itinerary: Itinerary, period: SimulatedPeriod, repeats: int | None) -> None:
         experiment, period.followed = self._experiment, itinerary.followed

@@ -5,21 +5,31 @@ from __future__ import annotations
 import math
 from collections.abc import Collection
 from copy import copy
+from typing import NamedTuple
 
 from ...models.budget import Budget
 from ...models.dependencies import dependents
 from ...models.reasons import Unfollowed
 from ..algebra.floats import Estimates
 from ..experiments.itinerary import Guard, Motion, NotFollowedError
-from ..experiments.starts import staying_zero
-from .epochs import Epochs
+from .epochs import Epochs, zeros_among
 from .horizon import MOST_WORK
 from .integration import Integration, PhaseEnd
 
-Settled = dict[tuple, tuple[dict[int, float], set[int], bool]]  # the outcome, by what led to them
+
+class Settlement(NamedTuple):
+    """As in `Rest`, but by node."""
+
+    values: dict[int, float]
+    zeros: set[int]
+    faint: set[int]
+    exponential: bool
+
+
+Settled = dict[tuple, Settlement]  # by what led to them
 
 _MOST_EPOCHS = 130
-_GRACE = 60  # epochs that states which reach no output are waited for
+_GRACE, _SURE = 60, 8  # epochs that states which reach no output are waited for, at most and at least
 _MOST_GLIDES, _GLIDE = 40, 4  # steps, and the factor from one to the next
 
 
@@ -32,9 +42,7 @@ class Settling:
         self._needed, self._settled, self._budget = needed, settled, budget
         self._work, self._patience, self._count, self._waited = 0.0, MOST_WORK / 2, 0, 0
         self._run: Integration | None = None
-        self.exponential = True
-        self.values: dict[int, float] = {}
-        self.zeros: set[int] = set()
+        self.outcome = Settlement({}, set(), set(), True)
 
     def cross(self, guard: Guard) -> None:
         self._work += 2000
@@ -48,12 +56,12 @@ class Settling:
         key = tuple(rates), tuple((x, position.values.get(x)) for x in used), frozenset(self._needed)
         exact = Estimates(position.tape, position.values, {})
         if key in self._settled:
-            self.values, self.zeros, self.exponential = self._settled[key]
+            self.outcome = self._settled[key]
         elif all(map(exact.is_zero, rates)):
             self._conclude(run, None)
         elif (end := run.run(math.inf, self)).guard:
             return end
-        self._settled[key] = self.values, self.zeros, self.exponential
+        self._settled[key] = self.outcome
         return PhaseEnd(math.inf)
 
     def has_seen_enough(self, run: Integration) -> bool:
@@ -71,7 +79,10 @@ class Settling:
             return False
         epochs.end(y, run.elapsed)
         self._count += 1
-        self._waited = self._waited + 1 if epochs.are_needed_still and epochs.is_stable(everywhere=False) else 0
+        still = epochs.are_needed_still and epochs.is_stable(everywhere=False)
+        if not still and self._waited > _SURE:  # rounding, over the vast times in which an idle state grows
+            return True
+        self._waited = self._waited + 1 if still else 0
         if self._waited:
             self._conclude(run, epochs)
         if self._waited > (_GRACE if epochs.moving.any() else 0) or (epochs.is_calm and self._glide(run)):
@@ -112,8 +123,10 @@ class Settling:
         restless = set(epochs.states(epochs.moving)) if epochs else set()
         if restless:
             restless = dependents(restless, {x: system.workspace.gradient(system.rates[x]) for x in run.states})
-        held = {x for x in system.workspace.symbols if x not in run.states and values.get(x) == 0}
-        self.zeros = staying_zero(system, (vanished - restless) | held) - held
-        self.exponential = not epochs or self.zeros.isdisjoint(epochs.states(epochs.slow))
-        gone = set(epochs.states(epochs.gone)) | self.zeros if epochs else self.zeros
-        self.values = {x: 0.0 if x in gone else values[x] for x in run.states if x not in restless}
+        zeros = zeros_among(run, vanished - restless)
+        self.outcome = Settlement(
+            {x: 0.0 if x in zeros else values[x] for x in run.states if x not in restless},
+            zeros,
+            (set(epochs.states(epochs.faint)) if epochs else vanished) - zeros - restless,
+            not epochs or zeros.isdisjoint(epochs.states(epochs.slow)),
+        )

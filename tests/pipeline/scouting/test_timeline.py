@@ -108,3 +108,9 @@ def test_small_undamped_oscillation_is_no_rest():
     text = "x' = z - p\nz' = k*(q - x)\ny = x\nknown: p, q\nx(0) = 1.001*q\nz(0) = p\nvalues: p = 1, q = 1, k = 1"
     result = odescope.analyze(odescope.parse(text), steady_state=True)
     assert result["k"].verdict == "undetermined" and "oscillating" in result["k"].reason
+
+
+def test_steady_value_far_below_the_solvers_tolerance_is_not_zero():
+    text = "x' = p - x\nz' = k*x^n/(1 + x^n) - d*z\nw' = 1/(1 + z^n) - w\ny = w\nvalues: p = 0.001, n = 6, k = 1, d = 1"
+    result = odescope.analyze(odescope.parse(text), steady_state=True)
+    assert (result.names("observable"), result.names("undetermined"), result.deficiency) == (("w",), (), 3)
