@@ -12,6 +12,7 @@ from flint import nmod_mpoly, nmod_mpoly_ctx
 from .work import Work
 
 _SECONDS_PER_PRODUCT = 2e-8  # of two terms
+_VARIABLES_PER_COST = 24  # of the ring, whose exponents cost as much again
 _PIECE, _LONGEST_FACTORING = 0.1, 1.5  # seconds
 _FEW_TERMS, _MANY_TERMS, _MOST_TERMS = 50, 10_000, 2_000_000
 _FEW_VARIABLES = 6
@@ -31,7 +32,8 @@ def used_in(polynomial: nmod_mpoly) -> dict[int, int]:
 
 def product(first: nmod_mpoly, second: nmod_mpoly) -> Work[nmod_mpoly]:
     """Multiply in pieces that are soon done. A product that outgrows the memory allowed announces an endless step."""
-    if (seconds := _SECONDS_PER_PRODUCT * len(first) * len(second)) < _PIECE:
+    width = 1 + first.context().nvars() // _VARIABLES_PER_COST
+    if (seconds := _SECONDS_PER_PRODUCT * width * len(first) * len(second)) < _PIECE:
         if seconds > 1e-5:
             yield seconds
         return first * second
@@ -39,7 +41,7 @@ def product(first: nmod_mpoly, second: nmod_mpoly) -> Work[nmod_mpoly]:
     ring, count = short.context(), max(1, int(len(short) * _PIECE / seconds))
     total = ring.constant(0)
     for begin in range(0, len(short), count):
-        yield _PIECE if max(len(total), len(long)) < _MOST_TERMS else math.inf
+        yield _PIECE if width * max(len(total), len(long)) < _MOST_TERMS else math.inf
         places = range(begin, min(begin + count, len(short)))
         total += long * ring.from_dict({short.monomial(n): short.coefficient(n) for n in places})
     return total

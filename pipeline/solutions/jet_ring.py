@@ -125,4 +125,5 @@ class JetRing:
         for node, order in self.jets[len(self._point) :]:
             yield from self._trajectory.extend(order + 1)
             self._point.append(self._trajectory.series[node][order] * factorial(order) % prime)
+        yield 5e-8 * len(polynomial) * len(self.jets)
         return not self.widened(polynomial)(*self._point)

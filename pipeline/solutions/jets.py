@@ -14,6 +14,7 @@ from .jet_ring import Jet
 from .knowledge import Knowledge
 
 _LARGE = 400  # terms beyond which an operand of a product gets a variable of its own
+_SECONDS_PER_ENTRY = 5e-8
 
 
 class Jets:
@@ -63,7 +64,9 @@ class Jets:
                     useful[node] = order
                 if order <= useful[node] + surplus:
                     found.append(tidy(polynomial, prime))
-        return found + self._definitions_behind(found)
+        found += self._definitions_behind(found)
+        yield _SECONDS_PER_ENTRY * sum(map(len, found)) * (100 + len(self.helpers))  # for taking them into a basis
+        return found
 
     def basis(self, equations: Sequence[Polynomial], unknowns: set[int]) -> GroebnerBasis:
         """Return the equations ready for F4, with the helpers of the highest orders as the largest variables."""

@@ -95,11 +95,6 @@ class Store:
             rows.append((np.array(places), np.array([value * scale % self.prime for value in values])))
         return self.add(exponents[order], rows)
 
-    def terms(self, index: int) -> tuple[Array, Array]:
-        """Return a polynomial's exponents and coefficients."""
-        span = slice(self._bounds[index], self._bounds[index + 1])
-        return self._table[self._terms[span]], self._coefficients[span]
-
     def as_polynomials(self, monomials: Array, rows: Array) -> list[Polynomial]:
         """Return the rows of a dense matrix over these monomials."""
         keys = {n: monomial_of(self.variables, monomials[n].tolist()) for n in np.flatnonzero(rows.any(0)).tolist()}
@@ -122,6 +117,13 @@ class Store:
                 possible[rows, first] = False
                 rows = rows[possible[rows].any(1)]
         return found
+
+    def _divisors_in_steps(self, monomials: Array, candidates: Array) -> Work[Array]:
+        found, work = [], len(monomials) * (len(candidates) + 8 * len(self._bits))
+        for part in np.array_split(monomials, 1 + work // (10 * _CHUNK)):
+            yield 0.0
+            found.append(self.divisors(part, candidates))
+        return np.concatenate(found)
 
     def masks(self, monomials: Array) -> Array:
         """A divisor's bits are among those of its multiple."""
@@ -150,7 +152,7 @@ class Store:
             seen, numbers = seen[order], np.concatenate([numbers, np.arange(len(numbers), len(seen), dtype="i")])[order]
             columns.append(numbers[np.searchsorted(seen, distinct)][inverse])
             coefficients.append(self._coefficients[entries])
-            divisors = self.divisors(new, basis)
+            divisors = yield from self._divisors_in_steps(new, basis)
             monomials.append(new)
             reducible.append(divisors >= 0)
             indices = divisors[reducible[-1]]
