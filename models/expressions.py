@@ -11,6 +11,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
+from itertools import chain, islice
+from operator import attrgetter
 
 import sympy
 from sympy import Expr, Function, Rational, Symbol
@@ -138,9 +140,8 @@ def walk(roots: Iterable[Expr], seen: set[Expr] | None = None) -> Iterator[Expr]
     pending = iter(list(roots))
     while True:
         for node in pending:
-            count = len(seen)
-            seen.add(node)
-            if len(seen) > count:  # SymPy's hash is too slow to ask for twice
+            if node not in seen:
+                seen.add(node)
                 if arguments := node._args:
                     parents.append((node, pending))
                     pending = iter(arguments)
@@ -151,6 +152,18 @@ def walk(roots: Iterable[Expr], seen: set[Expr] | None = None) -> Iterator[Expr]
                 return
             node, pending = parents.pop()
             yield node
+
+
+def parts_of(roots: Iterable[Expr]) -> list[Expr]:
+    """Return all subexpressions, from the top down. This is faster than `walk`, but equal ones may come twice."""
+    found: dict[int, Expr] = {}
+    level = list(roots)
+    while level:
+        count = len(found)
+        found.update(zip(map(id, level), level, strict=True))
+        new = list(islice(reversed(found.values()), len(found) - count))
+        level = list(chain.from_iterable(map(attrgetter("_args"), reversed(new))))
+    return list(found.values())
 
 
 def names_in(*expressions: Expr) -> list[str]:

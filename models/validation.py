@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from sympy import Expr, Symbol
 
 from . import limits
 from .errors import ModelError, suggest
-from .expressions import TIME, check_node, names_in, walk
+from .expressions import TIME, check_node, names_in, parts_of, walk
 
 if TYPE_CHECKING:
     from .model import Experiment, Model
@@ -72,17 +73,28 @@ def _check_type(name: str, expression: object) -> None:
 
 
 def _check_expressions(model: Model) -> None:
-    names, seen = set(model.names), {TIME}
-    for name, expression in model.expressions():
+    names, expressions = dict.fromkeys(model.names), list(model.expressions())
+    for name, expression in expressions:
         _check_type(name, expression)
+    with suppress(ModelError):
+        _check_nodes(parts_of(expression for _, expression in expressions), names)
+        return
+    seen: set[Expr] = set()
+    for name, expression in expressions:  # again, to say where the fault is
         try:
-            for node in walk([expression], seen):
-                if not node.is_Symbol:
-                    check_node(node)
-                elif not (type(node) is Symbol and node.name in names and node._hashable_content()[1:] == _PLAIN):
-                    raise ModelError(f"'{node.name}' is not declared", suggest(node.name, model.names, "Declare it"))
+            _check_nodes(walk([expression], seen), names)
         except ModelError as error:
             raise ModelError(f"in the expression for '{name}', {error.cause}", error.remedy).about(name) from None
+
+
+def _check_nodes(nodes: Iterable[Expr], names: Collection[str]) -> None:
+    for node in nodes:
+        if node.is_Symbol:
+            is_plain = type(node) is Symbol and node._hashable_content()[1:] == _PLAIN
+            if not (is_plain and node.name in names) and node != TIME:
+                raise ModelError(f"'{node.name}' is not declared", suggest(node.name, names, "Declare it"))
+        elif not node.is_Mul:
+            check_node(node)
 
 
 def _check_keys(names: Iterable[str], allowed: Collection[str], fault: str) -> None:

@@ -149,7 +149,7 @@ class Arithmetic:
         terms = *filterfalse(_REST, ordered), *filter(_REST, ordered)
         if (total := self._sums.get(terms)) is None:
             total = self._sums[terms] = Add._from_args(tuple(map(_EXPRESSION, terms)), True)
-            self._factor(total).terms = terms
+            self._factors.setdefault(total, _Factor(total)).terms = terms
         return total
 
 

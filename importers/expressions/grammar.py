@@ -10,8 +10,7 @@ atom       = number | name | name "(" expression {"," expression} ")" | "(" expr
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 
 import sympy
@@ -81,8 +80,15 @@ class Parser:
     def expression(self, tokens: Tokens, *, start: bool = False) -> Expr:
         """Read as far as one expression goes. In a start, `x(0)` may stand for `x`."""
         self._tokens, self._depth, self._in_start = tokens, 0, start
-        with _placed(tokens):
+        try:
             return self._arithmetic.product(self._expression())
+        except OdescopeError as error:
+            error.line = error.line or tokens.line
+            raise
+        except RecursionError:
+            raise tokens.error("the expression is nested too deeply", "Split it into definitions") from None
+        except (ArithmeticError, TypeError, ValueError, sympy.PoleError):  # SymPy's complaints about its arguments
+            raise tokens.error("the expression has an undefined value", "Correct it") from None
 
     def _expression(self) -> Factors:
         tokens, depth = self._tokens, self._depth
@@ -270,17 +276,3 @@ class Parser:
             raise self._tokens.unexpected("')'")
         self._tokens.position += 1
         self._depth -= 1
-
-
-@contextmanager
-def _placed(tokens: Tokens) -> Iterator[None]:
-    """Give the line that was being read to an error without one."""
-    try:
-        yield
-    except OdescopeError as error:
-        error.line = error.line or tokens.line
-        raise
-    except RecursionError:
-        raise tokens.error("the expression is nested too deeply", "Split it into definitions") from None
-    except (ArithmeticError, TypeError, ValueError, sympy.PoleError):  # SymPy's complaints about its arguments
-        raise tokens.error("the expression has an undefined value", "Correct it") from None

@@ -134,7 +134,7 @@ class Tokens:
         return ModelError(cause, remedy, line=self.line)
 
     def refuse_decimal_comma(self) -> None:
-        if self.peek(-1).isdigit() and self.peek() == "," and is_number(self.peek(1)):
+        if self.peek() == "," and self.peek(-1).isdigit() and is_number(self.peek(1)):
             whole, fraction = self.peek(-1), self.peek(1)
             if re.fullmatch(r"[1-9]\d{0,2},\d{3}(\.\d*)?", f"{whole},{fraction}"):
                 raise self._grouped_digits(",")

@@ -9,7 +9,7 @@ from sympy import Expr
 
 from ...models import TIME, Model, ModelError, limits
 from ...models.edit import with_notes
-from ...models.expressions import names_in, walk
+from ...models.expressions import names_in, parts_of, walk
 from ..expressions import TEXT, Dialect, shown
 from .declarations import Declarations
 from .doubts import doubts
@@ -103,7 +103,7 @@ class _Reader:
 
     def _outputs_and_functions(self) -> tuple[dict[str, Expr], dict[str, Expr]]:
         """Return both, taking out of the definitions those that are there only to be measured or asked about."""
-        used = set(names_in(*self._formulas_in_use()))
+        used = {x.name for x in parts_of(self._formulas_in_use()) if x.is_Symbol and (x.name != TIME.name or x != TIME)}
         asked = {item.name for item in self._asked if item.formula is None}
         listed, windows = self._listed, [*self._windows, *(each for its in self._experiments for each in its.windows)]
         if not self._lists_outputs:

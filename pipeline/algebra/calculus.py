@@ -56,7 +56,9 @@ class Differentiator:
         tape, known = self.tape, self._known
         for node in () if root in known else tape.cone([root], known):
             kind, operands = tape.kinds[node], tape.operands[node]
-            if kind == SUM:
+            if kind == SUM and len(operands) == 1:
+                known[node] = {x: tape.scaled(entry, *tape.weights[node]) for x, entry in known[operands[0]].items()}
+            elif kind == SUM:
                 known[node] = self._sum(zip(map(known.__getitem__, operands), tape.weights[node], strict=True))
             elif kind == PRODUCT:
                 known[node] = self._product(*operands)

@@ -80,6 +80,9 @@ class SeriesProgram:
 
     def _sum(self, operands: tuple[int, ...], weights: tuple[Number, ...]) -> Multiple:
         prime = self._prime
+        if len(operands) == 1:
+            row, factor = self.multiples[operands[0]]
+            return row, factor * residue(weights[0], prime) % prime
         total: dict[int, int] = {}
         for operand, weight in zip(operands, weights, strict=True):
             row, factor = self.multiples[operand]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Container, Hashable, Iterable, Mapping
 from fractions import Fraction
-from itertools import filterfalse, repeat
+from itertools import repeat
 from typing import Any
 
 from flint import fmpz
@@ -193,7 +193,7 @@ class Tape:
 
     def cone(self, roots: Iterable[int], known: Container[int] = ()) -> list[int]:
         """Return the roots and all that they use, in order, without entering the nodes in `known`."""
-        operands, found = self.operands, set(filterfalse(known.__contains__, roots))
+        operands, found = self.operands, {root for root in roots if root not in known}
         cone = list(found)
         for node in cone:
             for operand in operands[node]:

@@ -81,6 +81,25 @@ def test_a_guard_turns_an_ending_into_a_reason(fault, kind):
     assert kind.is_in(ending.why)
 
 
+def test_a_guard_stops_only_its_own_thread():
+    def guarded(limit, work):
+        with Budget(limit).guard() as ending:
+            work()
+        return ending.why
+
+    done = Event()
+
+    def idle():
+        while not done.is_set():
+            time.sleep(0.001)
+
+    with ThreadPoolExecutor() as threads:
+        patient = threads.submit(guarded, None, idle)
+        why = guarded(0, spin)
+        done.set()
+    assert Stop.TIME_LIMIT.is_in(why) and patient.result() is None
+
+
 def test_a_guard_watches_memory():
     with Budget(memory_limit=2**20).guard() as ending:
         spin()
