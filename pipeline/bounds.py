@@ -15,8 +15,11 @@ from .experiments.plan import NotExactError, Plan
 from .experiments.planning import Flows, LocalQuestion, first_phase
 from .local.evidence import Enclosure, Evidence
 from .local.exact import ExactRun
+from .local.head_start import can_hand_over, hand_over
 from .local.matrix import Context
 from .scouting.survey import Survey
+
+Test = Callable[[Plan], bool]
 
 
 class _FloorReachedError(Exception):
@@ -25,17 +28,27 @@ class _FloorReachedError(Exception):
 
 class Bounds:
     def __init__(
-        self, question: LocalQuestion, survey: Survey, plan: Callable[[Flows], Plan], context: Context, sides: Enclosure
+        self,
+        question: LocalQuestion,
+        survey: Survey,
+        plan: Callable[[Flows], Plan],
+        context: Context,
+        sides: Enclosure,
+        first: ExactRun | None,
     ) -> None:
         self._question, self._itineraries, self._plan, self._sides = question, survey.itineraries, plan, sides
         self._context, self._workspace = replace(context, progress=None), survey.surveyor.exact_workspace
-        self._is_singular = False  # a reading met a singular start
+        self._first, self._is_singular = first, first is None  # whether a reading met a singular start
+        self._seen = len(self._itineraries)  # flows around switches
+        self._head_start = first.matrix if first and can_hand_over(first.matrix) else None
 
-    def tighten(self, first: ExactRun | None) -> None:
+    def tighten(self) -> None:
         """Take the readings in the order in which they are likeliest to end the inquiry."""
-        sides, self._is_singular = self._sides, first is None
+        sides, first = self._sides, self._first
         means: list[Callable[[], None]] = []
-        if first:
+        if self._head_start:
+            means += [self._blend, partial(self._at_switches, only_first=True), self._hurry_if_sound]
+        elif first:
             means += [self._hurry_if_sound] * self._is_more_to_come(first) + [self._blend, self._hurry_if_sound]
         means.append(self._at_whole_exponents)
         if first and not all(itinerary.started for itinerary in self._itineraries):
@@ -59,8 +72,13 @@ class Bounds:
     def may_slow(self) -> bool:
         return self.is_timed and can_be_slowed(self._workspace, self._itineraries)
 
-    def _exact(self, flows: Flows, is_new: Callable[[Plan], bool] = lambda _: True, floor: int = -1) -> ExactRun | None:
-        """A run that comes down to the `floor` ends there, and has a null space but no verdicts."""
+    def _exact(
+        self, flows: Flows, is_new: Test = lambda _: True, floor: int = -1, has_first: Test = lambda _: False
+    ) -> ExactRun | None:
+        """A run that comes down to the `floor` ends there, and has a null space but no verdicts.
+
+        A plan that `has_first` would find the first phase's rows, and may be given them.
+        """
 
         def look(_: Step, __: int) -> None:
             if run.matrix.space.deficiency <= floor:
@@ -71,14 +89,16 @@ class Bounds:
             self._is_singular |= plan.singular
             if not plan.singular and is_new(plan):
                 run = ExactRun(self._question, plan, replace(self._context, progress=look))
+                helped = self._head_start and has_first(plan) and hand_over(self._head_start, run.matrix)
                 with suppress(_FloorReachedError):
                     run.run()
+                run.error_bound = None if helped else run.error_bound  # which counts only a run's own rows
                 return run
         return None
 
     def _blend(self) -> None:
         """An arbitrary unknown input might make up for a blend only by following its derivatives, and not a switch."""
-        if run := self._exact(blended):
+        if run := self._exact(blended, has_first=lambda _: True):
             evidence = run.evidence()
             inputs = (x.name for x in self._question.unknowns if x.role is Role.UNKNOWN_INPUT)
             if not run.plan.has_arbitrary_input or all(map(evidence.shows, inputs)):
@@ -97,11 +117,17 @@ class Bounds:
         if self.may_slow:
             self.hurry()
 
-    def _at_switches(self) -> None:
+    def _at_switches(self, only_first: bool = False) -> None:
         from .experiments.crossings import at_switches
 
-        sides = self._sides
-        if run := self._exact(at_switches, lambda plan: len(plan.flows) > len(plan.blocks), sides.most.deficiency):
+        def has_first(plan: Plan) -> bool:
+            assert self._first is not None
+            own, first = plan.flows[0].system, self._first.plan.flows[0].system
+            return own.outputs == first.outputs and own.rates.items() <= first.rates.items()
+
+        sides, flows = self._sides, partial(at_switches, only_first=only_first)
+        if run := self._exact(flows, lambda plan: len(plan.flows) > self._seen, sides.most.deficiency, has_first):
+            self._seen = len(run.plan.flows)
             parameters = (x for x in sides.least.variables.values() if x.role is Role.PARAMETER and run.shows(x.name))
             shown = {x.name: replace(x, verdict=Verdict.OBSERVABLE, reason=None) for x in parameters}
             sides.least = replace(sides.least, variables={**sides.least.variables, **shown})

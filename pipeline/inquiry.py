@@ -121,8 +121,8 @@ class LocalInquiry:
         from .bounds import Bounds
 
         assert self.survey is not None
-        bounds = Bounds(self._question, self.survey, self._plan, self._context, enclosure)
-        bounds.tighten(self.first)
+        bounds = Bounds(self._question, self.survey, self._plan, self._context, enclosure, self.first)
+        bounds.tighten()
         slowed = not self._question.functions  # a scaling of the parameters would change those
         if not enclosure.is_decided:
             self._follow(enclosure, slowed and bounds.may_slow)

@@ -11,6 +11,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 from random import Random
 
 from ..algebra.calculus import Derivation, Differentiator
@@ -26,7 +27,7 @@ from .walker import Walker
 _MOST_FLOWS = 16
 
 
-def at_switches(walker: Walker, legs: Sequence[Leg]) -> list[Flow]:
+def at_switches(walker: Walker, legs: Sequence[Leg], only_first: bool = False) -> list[Flow]:
     """Polynomial inputs would tie the switches together, and are not taken."""
     signals = walker.signals.values()
     if any(x.degree and (x.degree < math.inf or not x.known) for x in signals):
@@ -34,7 +35,8 @@ def at_switches(walker: Walker, legs: Sequence[Leg]) -> list[Flow]:
     if walker.itinerary.started or not _loses_nothing(walker, walker.free):
         return first_phase(walker, legs)
     first, sites = first_phase(walker, legs), _Sites(walker)
-    flows = list(sites.flows([leg for leg in legs if isinstance(leg, Jump | Phase)]))
+    found = sites.flows([leg for leg in legs if isinstance(leg, Jump | Phase)])
+    flows = list(islice(found, 2 if only_first else None))
     return flows if sites.columns_taken else first + flows[1:]
 
 

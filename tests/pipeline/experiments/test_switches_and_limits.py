@@ -153,3 +153,16 @@ def test_pulse_between_known_times_shows_only_if_it_ends_after_it_begins(declare
 def test_orc_df_at_its_limit_does_not_dismiss_a_later_phase():
     text = "inputs: u; unknown inputs: w, v; x' = u + w + v; z' = b*(t > 1) - z; y1 = x; y2 = z"
     assert analysed(text, algorithm="orc-df")["b"].verdict == "undetermined"
+
+
+@pytest.mark.parametrize("stimulus", ["(t > 1)", "(t > 1)*(1 + sin(t))", "(t > 1)*(t < 2)", "(x0 > 2)"])
+def test_rows_handed_over_from_the_first_phase_change_no_verdict(stimulus, monkeypatch):
+    from odescope.pipeline import bounds
+
+    chain = "; ".join(f"x{n}' = k{n}*x{n - 1} - d{n}*x{n}" for n in range(1, 6))
+    text = f"x0' = p - (a + b)*x0 - a*c*x0*{stimulus}/(K + x0); {chain}; y = x5\nvalues: x0 = 1, p = 9\nduration: 3"
+    helped = analysed(text)
+    monkeypatch.setattr(bounds, "can_hand_over", lambda _: False)
+    alone = analysed(text)
+    assert [x.verdict for x in helped] == [x.verdict for x in alone] and helped.deficiency == alone.deficiency > 0
+    assert not helped.names("undetermined")
