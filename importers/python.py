@@ -33,7 +33,7 @@ def _expression(value: Any, resolve: Callable[[str], Expr], parser: Parser, star
     return number(str(value))
 
 
-def in_model(value: Any, model: Model, otherwise: Callable[[str], Expr] | None, start: bool = True) -> Expr:
+def in_model(value: Any, model: Model, otherwise: Callable[[str], Expr] | None, start: bool) -> Expr:
     """Return an expression in a model's names. `otherwise` gives the meaning of any other name."""
     return _expression(value, resolver(model.names, "t", otherwise), model_parser(model, otherwise), start)
 

@@ -36,7 +36,7 @@ def with_functions(model: Model, parse: Parse, given: Any) -> Model:
     """Ask about these functions, after those that the model's file asks about. One without a name goes by its text."""
     asked: dict[str, Expr] = {}
     for name, value in _one_by_one(given):
-        function = values.expression(model, parse, value)
+        function = values.expression(model, parse, value, start=True)
         _check_function(model, function)
         name = name or (value.strip() if isinstance(value, str) else to_text(function))
         asked = _joined(asked, {name: function}, "functions")

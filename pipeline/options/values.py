@@ -13,12 +13,12 @@ from typing import Any
 from sympy import Expr, Symbol
 
 from ...models import Model, ModelError, OdescopeError, UsageError, limits
-from ...models.arguments import QUOTED, name_of, option, pairs, unquote
+from ...models.arguments import QUOTED, interface, name_of, option, pairs, unquote
 from ...models.edit import lookup, matching, named_outputs, not_found
 from ...models.errors import suggest
 
 _ASSIGNMENT = re.compile(rf'((?:[^="<>!]|{QUOTED})+)=(?!=)(.*)', re.DOTALL)
-Parse = Callable[[Any, Model, Callable[[str], Expr] | None], Expr]  # the grammar, which is the importers'
+Parse = Callable[[Any, Model, Callable[[str], Expr] | None, bool], Expr]  # the importers' grammar
 
 
 @contextmanager
@@ -86,20 +86,21 @@ def assignments(values: Any) -> list[tuple[Any, Any]]:
     ]
 
 
-def expression(model: Model, parse: Parse, value: Any) -> Expr:
-    """Return an expression in a model's ids, display names and output names."""
+def expression(model: Model, parse: Parse, value: Any, start: bool = False) -> Expr:
+    """Return an expression in a model's ids, display names and output names. Only at the `start` does x(0) mean x."""
 
     def other(name: str) -> Expr:
         if name in model.outputs:
             return model.outputs[name]
         if found := lookup(model, name):
             return Symbol(found)
-        remedy = f"List the names with odescope show, or add it with {option('unknown')} or {option('known')}"
+        roles = f"{option('unknown')} or {option('known')}"
+        remedy = f"List the names with {interface.get().lister}, or add it with {roles}"
         raise not_found(model, name, [*model.names, *model.outputs], "a name", remedy)
 
     if isinstance(value, str) and (name := _symbol(model, parse, value.strip())):
         return Symbol(name)
-    return parse(value, model, other)
+    return parse(value, model, other, start)
 
 
 def _symbol(model: Model, parse: Parse, text: str) -> str | None:
@@ -109,7 +110,7 @@ def _symbol(model: Model, parse: Parse, text: str) -> str | None:
     name = None if text in model.outputs or re.fullmatch(r"[-+.0-9]+|t|pi", text) else lookup(model, text)
     if name:
         with suppress(ModelError):
-            parse(text, model, None)
+            parse(text, model, None, True)
             note = f"{text!r} is taken as the display name of {name}; as a formula, write ({text})."
             warnings.warn(note, stacklevel=2)
     return name
@@ -155,7 +156,7 @@ def starts(model: Model, parse: Parse, values: Any) -> dict[str, Expr | None]:
     for name, value in assignments(values):
         name, value = (value, None) if name is None else (name, None if value is True else value)
         states = select(model, name.removesuffix("(0)") if isinstance(name, str) else name, model.rates, "a state")
-        found |= dict.fromkeys(states, None if value is None else expression(model, parse, value))
+        found |= dict.fromkeys(states, None if value is None else expression(model, parse, value, start=True))
     return found
 
 

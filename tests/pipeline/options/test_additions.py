@@ -68,3 +68,17 @@ def test_an_option_settles_the_warning_that_advised_it(monkeypatch, options, lef
         result = odescope.analyze("c2m", **options)
     assert [each.message.message for each in issued] == left
     assert list(result.warnings) == [each.replace("c?", "line 3: c?") for each in left]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"measure": "fold = x1/x1(0)"},
+        {"also_measure": {"rise": "x2 - x2(0)"}},
+        {"experiments": [{"measure": "x1/x1(0)"}]},
+        {"experiments": [{"values": {"u": "x1(0)"}}]},
+    ],
+)
+def test_an_initial_value_is_not_taken_for_the_state(options):
+    with pytest.raises(odescope.UsageError, match=r"x.\(0\) can only stand in a start"):
+        odescope.edit(odescope.example("c2m"), **options)
