@@ -9,6 +9,7 @@ from itertools import islice
 import sympy
 from sympy import Symbol
 
+from ...models.arguments import option
 from ...models.dependencies import names_behind
 from ...models.expressions import names_in, walk
 from ...models.notation import to_text
@@ -69,7 +70,8 @@ def _inputs(guesses: Guesses) -> Iterator[Doubt]:
     for name in guesses.parameters:
         if re.fullmatch(r"u_?[1-9₁-₉]\d?|[Ii]nput\d*|u_?in|u_t", name) or (name == "u" and not _scales(guesses, name)):
             cause = f"{name} is taken as an unknown parameter, though other tools take it as an input"
-            yield guesses.doubt(name, f"{cause}; for an input, add the line 'inputs: {name}' or pass --input {name}")
+            remedy = f"add the line 'inputs: {name}' or give {option('inputs', name)}"
+            yield guesses.doubt(name, f"{cause}; for an input, {remedy}")
 
 
 def _scales(guesses: Guesses, name: str) -> bool:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from ...models import Model, ModelError
+from ...models.arguments import option
 from ..expressions import JULIA, is_name
 from .guesses import doubt_at
 from .julia_calls import AnalysisCall, with_requests
@@ -160,7 +161,8 @@ class _Walk:
             self._mark_read(index)
         elif "known_ic" in given and self._macros and "ODEmodel" not in self._texts[index + 2 : index + 6]:
             cause = "known_ic was not used, since the call does not name a model"
-            self._macros[-1].equations.notes.append(doubt_at(line, f"{cause}; pass --start for each such state"))
+            remedy = f"use {option('starts')} for each such state"
+            self._macros[-1].equations.notes.append(doubt_at(line, f"{cause}; {remedy}"))
 
     def _mark_read(self, index: int) -> None:
         self._script.lines_read.update(word.line for word in self._span(index, self._partners[index + 1] + 1))

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from sympy import Expr, S, Symbol
 
 from ...models import Model, ModelError
+from ...models.arguments import option
 from ...models.edit import with_notes, with_roles, with_start_constants, with_starts
 from ...models.expressions import names_in, substitute
 from ...models.notation import to_text
@@ -43,7 +44,8 @@ def with_requests(model: Model, requests: Sequence[AnalysisCall]) -> Model:
     try:
         return _with_known(model, _formulas(model, last.known or []), last.line)
     except ModelError as error:
-        return with_notes(model, doubt_at(last.line, f"known_ic was not used: {error.cause}; pass --start instead"))
+        remedy = f"use {option('starts')} instead"
+        return with_notes(model, doubt_at(last.line, f"known_ic was not used: {error.cause}; {remedy}"))
 
 
 def _with_functions(model: Model, words: Words, line: int) -> Model:
@@ -51,7 +53,7 @@ def _with_functions(model: Model, words: Words, line: int) -> Model:
         asked = [formula for formula in _formulas(model, words) if not formula.is_Symbol]  # those have their verdicts
         return replace(model, functions={**model.functions, **{to_text(formula): formula for formula in asked}})
     except ModelError as error:
-        remedy = "pass --function instead"
+        remedy = f"use {option('functions')} instead"
         return with_notes(model, doubt_at(line, f"funcs_to_check was not used: {error.cause}; {remedy}"))
 
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from ...models import Model, ModelError
+from ...models.arguments import option
 from ..expressions import QUOTED, Dialect, is_name
 from .guesses import doubt_at
 from .scripts import (
@@ -110,12 +111,12 @@ class _Session:
         key = tuple(texts(subject := arguments[-1] if function == "subs" else arguments[0]))
         if function == "IdentifiabilityODE":
             self._analysed.add(key)
-            for option in (each[0].text for each in arguments[2:] if each[0].text.startswith("known")):
-                doubt = doubt_at(line, f"{option} was not used; pass --start for each known initial condition")
+            for word in (each[0].text for each in arguments[2:] if each[0].text.startswith("known")):
+                doubt = doubt_at(line, f"{word} was not used; use {option('starts')} for each known initial condition")
                 self._systems.get(key, ScriptModel("", [])).notes.append(doubt)
         elif function == "GenerateReplica" and key in self._systems:
-            cause = "GenerateReplica was not applied, so there is one experiment; for several, pass --experiments"
-            self._systems[key].notes.append(doubt_at(line, cause))
+            cause = "GenerateReplica was not applied, so there is one experiment"
+            self._systems[key].notes.append(doubt_at(line, f"{cause}; for several, use {option('experiments')}"))
         elif function == "op" and len(arguments) == 1 and list_of(subject) is not None:
             self._altered.add(key)
             return subject[1:-1]

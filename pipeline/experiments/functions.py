@@ -10,6 +10,7 @@ from sympy import Expr, Symbol
 from ...models import TIME, Experiment, Model
 from ...models.dependencies import names_behind
 from ...models.expressions import Switch, substitute, walk
+from ...models.model import copy_name
 from .unknowns import Unknown
 
 
@@ -34,7 +35,7 @@ def asked_functions(model: Model, experiments: Sequence[Experiment], unknowns: S
         if len(set(copies)) == 1:
             yield Asked(name, copies[0])
         else:
-            yield from (Asked(f"{name}_exp{number}", copy) for number, copy in enumerate(copies, 1))
+            yield from (Asked(copy_name(name, number), copy) for number, copy in enumerate(copies, 1))
 
 
 def _written_out(expression: Expr, model: Model) -> Expr:

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from sympy import Expr
 
 from ...models import Model, ModelError, Role, Settings
+from ...models.model import copy_name
 from ..algebra.tape import ZERO, Tape
 from .functions import Asked
 from .itinerary import Itinerary, Jump, Leg, Phase, Reading, first_jumps
@@ -107,7 +108,7 @@ def _add_columns(plan: Plan, walker: Walker, unknowns: list[Unknown], experiment
     for name in plan.workspace.model.inputs:
         plan.initial.setdefault(name, walker.values[nodes[name]])
         if experiments > 1:
-            plan.initial.setdefault(f"{name}_exp{walker.index + 1}", walker.values[nodes[name]])
+            plan.initial.setdefault(copy_name(name, walker.index + 1), walker.values[nodes[name]])
     for unknown in unknowns:
         node = walker.own.get(unknown.symbol, nodes[unknown.symbol])
         plan.initial[unknown.name] = value = walker.values.get(node, node)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from ...models import Algorithm, Experiment, Model, ModelError, Role, Settings, limits
 from ...models.dependencies import names_behind
 from ...models.edit import unused_name
+from ...models.model import copy_name
 
 FIXED_FIRST = (Role.PARAMETER, Role.STATE, Role.UNKNOWN_INPUT)  # the order in which to fix tied variables
 
@@ -45,7 +46,7 @@ def unknowns_of(model: Model, settings: Settings) -> tuple[Unknown, ...]:
     def copies(role: Role, symbols: list[tuple[str, int]]) -> list[Unknown]:
         found = []
         for symbol, index in symbols:
-            name = unused_name(f"{symbol}_exp{index + 1}", taken) if len(experiments) > 1 else symbol
+            name = unused_name(copy_name(symbol, index + 1), taken) if len(experiments) > 1 else symbol
             taken.add(name)
             found.append(Unknown(name, role, symbol, index))
         return found

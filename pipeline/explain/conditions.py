@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from ...models import Experiment, Model, Result
 from ...models.expressions import Switch, walk
+from ...models.model import copy_name
 from ..experiments.unknowns import experiments_of, unknowns_of
 
 
@@ -21,7 +22,7 @@ def copies(result: Result) -> list[Copy]:
     model, settings = result.equations, result.settings
     experiments = experiments_of(model, settings)
     found = [
-        Copy(experiment, {u: f"{u}_exp{number}" if len(experiments) > 1 else u for u in model.inputs})
+        Copy(experiment, {u: copy_name(u, number) if len(experiments) > 1 else u for u in model.inputs})
         for number, experiment in enumerate(experiments, 1)
     ]
     for unknown in unknowns_of(model, settings):

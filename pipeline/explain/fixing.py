@@ -9,6 +9,7 @@ from sympy import Symbol
 
 from ...models import Experiment, Model, Repair, Result, Role, Settings, Verdict
 from ...models.edit import unused_name, with_roles, with_start_constants, with_starts
+from ...models.model import copy_name
 from .allowance import Trials
 from .conditions import copies
 
@@ -51,7 +52,7 @@ def _with_known(result: Result, names: Collection[str]) -> tuple[Model, Settings
 
 
 def _with_start(model: Model, state: str, index: int, count: int) -> Model:
-    model, start = with_start_constants(model, [state], "_0" if count == 1 else f"_0_exp{index + 1}")
+    model, start = with_start_constants(model, [state], "_0" if count == 1 else copy_name("_0", index + 1))
     if count == 1 and not model.experiments:
         return with_starts(model, start)
     experiments = list(model.experiments or [Experiment()] * count)
@@ -65,7 +66,7 @@ def _with_start(model: Model, state: str, index: int, count: int) -> Model:
 
 def _with_value(model: Model, name: str, index: int, count: int) -> Model:
     """Set a parameter or an unknown input to a new known one, in one experiment."""
-    known = unused_name(f"{name}_known_exp{index + 1}", model.names)
+    known = unused_name(copy_name(f"{name}_known", index + 1), model.names)
     model = with_roles(model, {known: "inputs" if name in model.unknown_inputs else "constants"})
     experiments = list(model.experiments or [Experiment()] * count)
     experiment = experiments[index]

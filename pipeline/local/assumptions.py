@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from ...models import Algorithm, Model, Settings
 from ...models.notation import to_text
-from ...models.reasons import listed
+from ...models.reasons import OUTPUTS_ASSUMED, listed
 from ..experiments.plan import Plan
 from ..experiments.unknowns import degree_of, experiments_of
 from .matrix import Findings, ObservabilityMatrix
@@ -17,7 +17,7 @@ def of_model(model: Model, settings: Settings) -> Iterator[str]:
     """Yield what follows from the model and the settings alone."""
     yield "Verdicts are structural: for generic values, and outputs measured continuously without noise."
     if model.outputs_assumed:
-        yield "The file names no outputs, so every state is taken as measured."
+        yield OUTPUTS_ASSUMED
     yield from _starts(model, settings)
     experiments = experiments_of(model, settings)
     constants = [name for name in model.constants if any(name not in x.values for x in experiments)]

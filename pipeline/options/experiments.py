@@ -11,6 +11,7 @@ from sympy import Expr
 from ...models import Experiment, Model, SteadyState, UsageError, limits
 from ...models.arguments import several
 from ...models.edit import with_start_constants
+from ...models.model import copy_name
 from . import values
 from .values import Parse, about
 
@@ -29,8 +30,8 @@ def with_experiments(model: Model, parse: Parse, descriptions: Any) -> Model:
             if not isinstance(description, Mapping):
                 raise UsageError(f"{description!r} is not a table of options", 'Write a dict such as {"measure": "x"}')
             values.check_keys(description, _KEYS)
-            model, starts = known_starts(model, parse, description.get("starts"), f"_0_exp{number}")
-            model, rest = steady_state(model, parse, description.get("steady_state"), f"_rest_exp{number}")
+            model, starts = known_starts(model, parse, description.get("starts"), copy_name("_0", number))
+            model, rest = steady_state(model, parse, description.get("steady_state"), copy_name("_rest", number))
             experiments.append(replace(_experiment(model, parse, description), starts=starts, steady_state=rest))
     return replace(model, experiments=tuple(experiments))
 

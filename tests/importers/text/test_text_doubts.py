@@ -47,7 +47,7 @@ SIR = "S' = -beta*S*I\nI' = beta*S*I - gamma*I\n"
         ("Gut' = -k*Gut\nC' = k*gut - e*C\ny = C", 2, "only in case from Gut"),
         ("x1' = -k*x_1\ny = x1", 1, "from x1"),
         ("x1' = -k*xl\ny = x1", 1, "from x1"),
-        ("x' = -k*x + u1\ny = x", 1, "--input u1"),
+        ("x' = -k*x + u1\ny = x", 1, "inputs='u1'"),
         ("x' = -k*x + b*u\ny = x", 1, "inputs: u"),
         ("x1' = -k*x1 + x2\ny = x1", 1, "add x2' ="),
         ("x' = -k*x2\ny = x", 1, "x^2"),
