@@ -140,6 +140,10 @@ class LocalInquiry:
         if any(scenario.has_arbitrary_input for scenario in self.survey.scenarios):
             self.why_open = Unfollowed.ARBITRARY_INPUT("switches and events" if self.first else "this start")
             return
+        itineraries = self.survey.itineraries
+        if self.first and not any(x.has_more_phases for x in itineraries) and any(x.unfinished for x in itineraries):
+            self.why_open = next(x.unfinished for x in itineraries if x.unfinished)
+            return
         shown = [name for name in enclosure.least.variables if enclosure.least.shows(name)]
 
         def suffices(evidence: Evidence) -> bool:

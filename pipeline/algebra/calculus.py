@@ -44,13 +44,14 @@ class Differentiator:
     def __init__(self, tape: Tape, variables: Collection[int], given: Mapping[int, Gradient] | None = None) -> None:
         self.tape, self.variables = tape, variables
         self._known = dict(given or {})
-        self._narrower: dict[frozenset[int], Differentiator] = {}
+        self._narrower: dict[tuple[frozenset[int], int], Differentiator] = {}
 
     def without(self, variables: frozenset[int]) -> Differentiator:
         """Return the one that takes these variables as known."""
-        if variables and variables not in self._narrower:
-            self._narrower[variables] = Differentiator(self.tape, set(self.variables) - variables)
-        return self._narrower.get(variables, self)
+        key = variables, len(self.variables)  # which may have grown since
+        if variables and key not in self._narrower:
+            self._narrower[key] = Differentiator(self.tape, set(self.variables) - variables)
+        return self._narrower.get(key, self)
 
     def __call__(self, root: int) -> Gradient:
         tape, known = self.tape, self._known

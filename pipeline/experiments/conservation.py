@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from random import Random
 
-from ..algebra.echelon import SparseEchelon
+from ..algebra.conserved import conserved_sums
 from ..algebra.field import PRIMES, Vector
 from ..algebra.values import Unrelated, Values
 from .system import SmoothSystem
@@ -17,15 +17,7 @@ def laws(system: SmoothSystem, states: Collection[int], point: Values) -> list[V
     rates = {state: system.rates[state] for state in states if state in system.rates and state != system.workspace.time}
     variables = tape.variables(rates.values())
     known = {node: point[node] for node in variables if node not in unknowns and not tape.varies[node]}
-    echelon, random = SparseEchelon(rates, prime), Random(0)
-    while True:
-        values = Unrelated(tape, prime, random, known)
-        values.evaluate(rates.values())
-        if echelon.insert({state: values[rate] for state, rate in rates.items()}) is not None:
-            break
-    rows = dict(echelon.rows())
-    free = (state for state in rates if state not in rows)
-    return [{state: 1} | {pivot: prime - row[state] for pivot, row in rows.items() if state in row} for state in free]
+    return conserved_sums(tape, rates, prime, known)
 
 
 def leaves_totals_free(system: SmoothSystem, origin: Mapping[int, int]) -> bool:

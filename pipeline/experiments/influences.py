@@ -65,9 +65,14 @@ class Influences:
     @cached_property
     def scheduling(self) -> set[Expr]:
         """The symbols that set the time of something, with no state involved."""
-        found = [self._short_of_states(deciders(switch)) for switch in self.switches]
+        found = list(self.compared)
         found += [self._short_of_states([TIME, event.delay]) for event in self._events if event.delay is not None]
         return set().union(*(symbols for symbols in found if TIME in symbols and symbols.isdisjoint(self.states)))
+
+    @cached_property
+    def compared(self) -> list[set[Expr]]:
+        """For each switch, the symbols that it reads directly or through definitions."""
+        return [self._short_of_states(deciders(switch)) for switch in self.switches]
 
     def _short_of_states(self, expressions: Iterable[Expr]) -> set[Expr]:
         return closure(_symbols(expressions), lambda x: () if x in self.states else self._causes.get(x, ()))

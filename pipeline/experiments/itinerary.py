@@ -129,6 +129,11 @@ class Itinerary:
         return not self.unfinished and len(others) == 1 and isinstance(others[0], Phase | Reading)
 
     @property
+    def has_more_phases(self) -> bool:
+        """Whether anything was followed beyond the first phase."""
+        return len(self.legs) > len(first_jumps(self.legs)) + 1
+
+    @property
     def is_timed(self) -> bool:
         """Whether the clock alone ends the phases."""
         guards = (leg.guard for leg in self.legs if isinstance(leg, Phase) and leg.guard)

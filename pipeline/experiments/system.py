@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from sympy import Expr, Symbol
@@ -10,7 +10,7 @@ from sympy import Expr, Symbol
 from ...models import TIME, Model
 from ...models.dependencies import closure
 from ...models.frozen import FrozenDict
-from ..algebra.calculus import Differentiator, Gradient
+from ..algebra.calculus import Differentiator
 from ..algebra.tape import IMAGINARY, LOG, ONE, PI, PRODUCT, SUM, ZERO, Tape
 from .conditions import Conditions, Mode, Slot
 from .translation import Meaning, Translator
@@ -37,9 +37,8 @@ class CompiledModel:
 
     def unknown(self, key: tuple, varies: bool = False) -> int:
         """Return a further variable that gradients are taken by."""
-        if (node := self.tape.variable(key, varies)) not in self.unknowns:
-            self.unknowns.add(node)
-            self.gradient = Differentiator(self.tape, self.unknowns)  # the old one may have copied the set
+        node = self.tape.variable(key, varies)
+        self.unknowns.add(node)
         return node
 
     def variable(self, symbol: Expr) -> int:
@@ -65,12 +64,6 @@ class SmoothSystem:
     workspace: CompiledModel
     rates: Mapping[int, int]
     outputs: tuple[int, ...]
-
-    def jacobian(self, gradients: Iterable[Gradient]) -> dict[int, Gradient]:
-        """Return the rates' gradients for all states that the variables in these gradients depend on."""
-        gradient, rates = self.workspace.gradient, self.rates
-        found = closure(set().union(*gradients), lambda state: gradient(rates[state]) if state in rates else ())
-        return {state: gradient(rates[state]) for state in found if state in rates}
 
     def nodes(self) -> list[int]:
         return self.workspace.tape.cone([*self.rates.values(), *self.outputs])

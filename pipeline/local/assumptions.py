@@ -110,7 +110,7 @@ def of_point(matrix: ObservabilityMatrix, bound: float | None, points: int) -> I
     else:
         yield f"{ranks}. An unlucky point is very unlikely, but no bound is proven for this kind of model."
     if any(flow.functions for flow in matrix.plan.flows):
-        yield "Symbols, and the arguments of roots, powers and logarithms, are taken as positive."
+        yield POSITIVE
     if inexact := matrix.point.inexact:
         numbers = [matrix.plan.tape.number(node) for node in inexact]
         roots = listed(str(x) if x else "an expression" for x in numbers)
@@ -125,6 +125,7 @@ def of_following(accuracy: int, seed: int) -> str:
     )
 
 
+POSITIVE = "Symbols, and the arguments of roots, powers and logarithms, are taken as positive."
 GENERIC_TIMING = (
     "The lengths of the phases keep their proportions, but are otherwise generic, like known constants: the model is "
     "too large or too stiff to be followed for their true lengths."

@@ -8,6 +8,7 @@ from dataclasses import replace
 from random import Random
 
 from ..algebra import short
+from ..algebra.field import PRIMES
 from ..algebra.point import Point
 from ..algebra.relations import Relations
 from ..algebra.series import Problem
@@ -87,16 +88,13 @@ class _WholeExponents:
             matrix.space.deficiency,
             variables,
             sample=lambda _: sample_of(matrix, engine.relations),
-            assumptions=list(assumptions.of_point(matrix, None, 1)),
+            assumptions=list(dict.fromkeys([*assumptions.of_point(matrix, None, 1), assumptions.POSITIVE])),
         )
 
     def _acting(self) -> set[int]:
-        tape, found = self._plan.tape, set[int]()
-        for flow in self._plan.flows:
-            first = list(map(self._plan.workspace.gradient, flow.system.outputs))
-            reaching = set().union(*first, *flow.system.jacobian(first).values())
-            found.update(tape.variables(flow.start.get(x, x) for x in reaching))
-        return found
+        plan, point = self._plan, Point(Relations(self._plan.tape), PRIMES[0], Random(0))
+        reaching = ((flow, FlowStart(flow, point, set()).influences(frozenset())) for flow in plan.flows)
+        return set(plan.tape.variables(flow.start.get(x, x) for flow, variables in reaching for x in variables))
 
     def _run(self, plan: Plan, shown: Collection[int]) -> tuple[Engine, Outcome]:
         engine = Engine(plan, self._context)

@@ -55,13 +55,21 @@ class Draw:
         schedules = Symbol(name) in self.influences.scheduling
         if schedules and name in model.nominal and name in model.constants:
             return Fraction(repr(float(model.nominal[name])))
-        return self.near(self.nominal(name) or self._small, key, _SPREAD_OF_TIMES if schedules else _SPREAD)
+        return self.near(
+            self.nominal(name) or self._in_place_of_zero(name), key, _SPREAD_OF_TIMES if schedules else _SPREAD
+        )
 
     def near(self, value: float, key: Hashable, spread: float) -> Fraction:
         mantissa, exponent = math.frexp(
             value * (1 + (-spread if self.mirrored else spread) * Random(f"{self.seed}/{key}").uniform(-1, 1))
         )
         return round(mantissa * 2**self.bits) * Fraction(2) ** (exponent - self.bits)
+
+    def _in_place_of_zero(self, name: str) -> float:
+        """It is also small beside all that the name is compared with, so that it changes no branch."""
+        nominal, symbol = self.influences.model.nominal, Symbol(name)
+        others = (nominal.get(x.name) for symbols in self.influences.compared if symbol in symbols for x in symbols)
+        return min([self._small, *(0.01 * abs(value) for value in others if value)])
 
     @cached_property
     def _small(self) -> float:

@@ -114,3 +114,9 @@ def test_steady_value_far_below_the_solvers_tolerance_is_not_zero():
     text = "x' = p - x\nz' = k*x^n/(1 + x^n) - d*z\nw' = 1/(1 + z^n) - w\ny = w\nvalues: p = 0.001, n = 6, k = 1, d = 1"
     result = odescope.analyze(odescope.parse(text), steady_state=True)
     assert (result.names("observable"), result.names("undetermined"), result.deficiency) == (("w",), (), 3)
+
+
+def test_stand_in_for_a_nominal_zero_changes_no_branch():
+    text = "x' = -k*x + piecewise(a*x^2, v*x > least, b*x^3)\ny = x\nduration: 0.1\n"
+    result = odescope.analyze(odescope.parse(text + "values: x = 1, k = 1, a = 1, b = 1, v = 1e-6, least = 0"))
+    assert (result["a"].verdict, result["b"].verdict) == ("observable", "unobservable")
