@@ -31,14 +31,14 @@ def responses_in(dynamics: Dynamics, prime: int) -> Work[dict[int, tuple[int, ..
     if dynamics.hidden or not signals:
         return {}
     rates = {x: dynamics.rates[x] for x in used if x in dynamics.rates}
-    finder, found = _Finder(dynamics, rates, signals, prime), {}
+    finder, found = _ResponseFinder(dynamics, rates, signals, prime), {}
     for root in dict.fromkeys([*(x for x in dynamics.outputs if x not in rates), *rates.values()]):
         yield 0.0
         found[root] = tuple(finder.of(root))
     return found
 
 
-class _Finder:
+class _ResponseFinder:
     def __init__(self, dynamics: Dynamics, rates: dict[int, int], signals: list[int], prime: int) -> None:
         self._tape, self._prime = (tape := dynamics.tape), prime
         self._unknowns, self._values = {*rates, *dynamics.parameters}, Unrelated(tape, prime, Random(0))

@@ -16,7 +16,7 @@ _SLOWED = 4  # how much more a task's seconds count, until that has made up for 
 _DISCOUNT = 0.15  # what a second counts for, while a task is promising
 
 
-class Kind(Enum):
+class TurnKind(Enum):
     """A task is due after a + b t + c t^2 seconds when it has had t. What elimination can do, it mostly does soon."""
 
     PARAMETERS = 0.0, 0.25, 1.0
@@ -30,7 +30,7 @@ class Kind(Enum):
 
 @dataclass
 class Task:
-    kind: Kind
+    kind: TurnKind
     work: Work[None]
     is_promising: Callable[[], bool] = lambda: False
     handicap: float = 0.0  # seconds that its kind has spent in vain

@@ -93,7 +93,8 @@ def words():
 
 
 def _needs(source, document_class):
-    return [document_class.partition("{")[2][:-1] + ".cls", *["tikz.sty"] * ("tikzpicture" in source)]
+    times = ["ptmr7t.tfm"] * ("IEEEtran" in document_class)
+    return [document_class.partition("{")[2][:-1] + ".cls", *times, *["tikz.sty"] * ("tikzpicture" in source)]
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pytest
 import odescope
 from odescope.pipeline.solutions import responses, search
 
-KINDS = search.Kind
+KINDS = search.TurnKind
 
 
 def random_model(seed):
