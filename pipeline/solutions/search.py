@@ -14,7 +14,7 @@ from .harvest import harvest_constraint
 from .knowledge import Equation, Knowledge, variables_in
 from .routes import Bases, Uses
 from .sampling import Sampling
-from .turns import LARGEST_STEP, TURN, TurnKind, Task
+from .turns import LARGEST_STEP, TURN, Task, TurnKind
 
 _LONG = 1000  # terms of an equation that would only slow the jets down
 
