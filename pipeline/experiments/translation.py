@@ -20,7 +20,7 @@ Meaning: TypeAlias = Expr | int  # an expression to translate instead, or the no
 class Translator:
     """Translates each subexpression once, without recursion. `symbol` and `switch` say what those stand for.
 
-    An `earlier` translator, for which symbols meant the same, hands on what it has translated without any switch.
+    An `earlier` translator, for which symbols meant the same, gives up what it has translated without any switch.
     """
 
     def __init__(
@@ -31,10 +31,10 @@ class Translator:
         earlier: Translator | None = None,
     ) -> None:
         self._tape, self._symbol, self._switch = tape, symbol, switch
-        self._nodes: dict[Expr, int] = dict(earlier._nodes) if earlier else {}
+        self._nodes: dict[Expr, int] = earlier._nodes if earlier else {}
         self._switching: set[Expr] = set()
-        for expression in earlier._switching if earlier else ():
-            self._nodes.pop(expression, None)
+        if earlier:  # a copy for each of n phases would take n^2 memory
+            earlier._nodes = {x: self._nodes.pop(x) for x in earlier._switching if x in self._nodes}
 
     def __call__(self, expression: Expr) -> int:
         nodes, switching = self._nodes, self._switching

@@ -95,6 +95,7 @@ class Settling:
         """Try the last bit of the way in long implicit steps, which damp what the solver would trace at length."""
         epochs = copy(self._epochs)
         for _ in range(_MOST_GLIDES):
+            self._budget.check()
             self._work += 5 * run.cost
             y = run.implicit_step(epochs.last, (_GLIDE - 1) * epochs.elapsed)
             if y is None or not self._epochs.is_near(y):
