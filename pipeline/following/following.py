@@ -12,7 +12,7 @@ from ...models.reasons import Clause, Unfollowed
 from ..experiments.planning import LocalQuestion
 from ..local.evidence import Evidence
 from ..scouting.survey import Survey
-from .allowance import Allowance
+from .allowance import Allowance, TooCostlyError
 from .balls import ImpreciseError, precision
 from .pursuit import Effort, Pursuit
 from .sampling import sample_near
@@ -56,6 +56,8 @@ def follow(
                 early = pursuit.run(is_enough)
                 if (evidence := pursuit.evidence()).deficiency < floor:  # which the exact engine has ruled out
                     raise ImpreciseError
+        except TooCostlyError:
+            return Followed(best, Unfollowed.TOO_COSTLY("the experiment"), effort)
         except SlowerError as error:
             effort = replace(effort, speed=effort.speed * error.factor)
             continue

@@ -23,6 +23,8 @@ from .follower import ExperimentFollower
 from .jets import Jet, Row
 from .transport import Transport
 
+_PER_ENTRY = 10  # the least microseconds that each entry of the null basis will cost
+
 
 @dataclass(frozen=True)
 class Effort:
@@ -47,6 +49,7 @@ class Pursuit:
             for key in scenario.columns.values():
                 if key not in fixed and key not in settled:
                     self.columns.setdefault(key, len(self.columns))
+        spend(0.0, _PER_ENTRY * len(self.columns) ** 2)  # before any table of that size is made
         self.null = NullBasis(len(self.columns))
         self.transport = Transport(
             effort.accuracy, effort.speed, effort.most_steps, spend, Random(question.settings.seed)

@@ -30,3 +30,12 @@ def test_explanation_rules_out_no_design_for_undetermined_variables():
     assert result.names("undetermined")
     assert result.explanation.experiments is None
     assert result.explanation.measurements is None
+
+
+def test_too_many_unknowns_are_not_followed_at_all(monkeypatch):
+    from odescope.pipeline.following import pursuit
+
+    monkeypatch.setattr(pursuit, "_PER_ENTRY", 1e9)
+    monkeypatch.setattr(pursuit, "NullBasis", None)
+    result = odescope.analyze(odescope.parse("x' = 1; z' = x^n*x^m; x(0) = 0; z(0) = 0; y = z"))
+    assert result["n"].verdict == "undetermined" and "more than the work allowed" in result["n"].reason
