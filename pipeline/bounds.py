@@ -110,7 +110,7 @@ class Bounds:
 
     def hurry(self) -> None:
         """A limit may seem to show what the experiment hides, so it counts only if it meets the other side."""
-        if (run := self._hurried) and run.matrix.space.deficiency == self._sides.most.deficiency:
+        if self._first and (run := self._hurried) and run.matrix.space.deficiency == self._sides.most.deficiency:
             self._sides.least = run.evidence()
 
     def _hurry_if_sound(self) -> None:
